@@ -1,0 +1,1 @@
+"""Numbers in, numbers out: event trees, categories, assessment, assembly and lifecycle."""

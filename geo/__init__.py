@@ -1,0 +1,1 @@
+"""Geometry in, geometry out: reference line, zones, profiles, terrain and point clouds."""
