@@ -1,0 +1,82 @@
+"""The zones of a dike as polygons, from the same edges that give each object its zone."""
+
+import numpy as np
+import shapely
+
+from geo.dike import Dike, zone_edges
+from geo.intervals import runs
+from geo.reference_line import STEP_M, frame
+
+ZONES = (
+    "foreland",
+    "outer_slope",
+    "crest",
+    "inner_slope_upper",
+    "inner_slope_lower",
+    "inner_berm",
+    "hinterland",
+)
+_UNKNOWN_HALF_WIDTH_M = 15.0  # only to show the stretch on the map
+_TOLERANCE_M = 0.005
+
+
+def zone_polygons(dike: Dike, object_stations: np.ndarray) -> list[tuple[str, shapely.Geometry]]:
+    """A (zone, polygon) for each unbroken stretch of each zone, and of `unknown`.
+
+    The outlines pass through the stations of the objects, so that the two agree to the centimetre.
+    """
+    line = dike.line
+    corners = np.flatnonzero(np.abs(line.turn) > 1e-3)
+    station = np.unique(
+        np.r_[
+            np.linspace(0, line.station[-1], int(line.station[-1] / STEP_M) + 2),
+            line.station[corners] + np.diff(line.chainage)[corners],
+            line.station[corners + 1],
+            object_stations,
+        ]
+    )
+    _, foot, left = frame(line, station)
+    edges = zone_edges(dike, station)
+    blank = np.where(np.isnan(np.diff(edges)).all(axis=1), _UNKNOWN_HALF_WIDTH_M, np.nan)
+    curves = [_curve(dike, foot, left, offset) for offset in (*edges.T, -blank, blank)]
+    bands = [(zone, k, k + 1, np.diff(edges[:, k : k + 2])[:, 0]) for k, zone in enumerate(ZONES)]
+
+    polygons = []
+    for zone, near, far, width in [*bands, ("unknown", 8, 9, blank)]:
+        wide = width > _TOLERANCE_M
+        present = (wide | np.r_[wide[1:], False] | np.r_[False, wide[:-1]]) & ~np.isnan(width)
+        for first, stop in zip(*runs(present), strict=True):
+            sides = [_thin(curves[k][first:stop]) for k in (near, far)]
+            polygon = _between(*sides, ring=line.closed and stop - first == len(station))
+            if polygon.area > 0:
+                polygons.append((zone, polygon))
+    return polygons
+
+
+def _curve(dike: Dike, foot: np.ndarray, left: np.ndarray, offset: np.ndarray) -> np.ndarray:
+    """Points at these offsets; NaN inside a bend, where another part of the line is nearer."""
+    xy = foot + left * (dike.landward * offset)[:, None]
+    known = np.flatnonzero(~np.isnan(offset))
+    distance = dike.line.index.query(xy[known], workers=-1)[0]
+    xy[known[distance < np.abs(offset[known]) - 1e-4]] = np.nan
+    return xy
+
+
+def _thin(xy: np.ndarray) -> np.ndarray:
+    xy = xy[~np.isnan(xy[:, 0])]
+    if len(xy) < 3:
+        return xy
+    line = shapely.simplify(shapely.linestrings(xy), _TOLERANCE_M, preserve_topology=False)
+    return shapely.get_coordinates(line)
+
+
+def _between(near: np.ndarray, far: np.ndarray, ring: bool) -> shapely.Geometry:
+    if ring:
+        return shapely.symmetric_difference(_area(near), _area(far))
+    return _area(np.vstack([near, far[::-1]]))
+
+
+def _area(xy: np.ndarray) -> shapely.Geometry:
+    if len(xy) < 4:
+        return shapely.Polygon()
+    return shapely.make_valid(shapely.polygons(xy), method="structure", keep_collapsed=False)
