@@ -1,0 +1,1 @@
+"""Regional dikes: the annexes to Leidraad toetsen op veiligheid regionale waterkeringen (STOWA)."""
