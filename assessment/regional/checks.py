@@ -1,5 +1,7 @@
 """Refusing impossible numbers, and naming those outside a method's range."""
 
+from collections.abc import Collection
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -23,3 +25,11 @@ def outside(name: str, value: ArrayLike, low: float, high: float, unit: str = ""
     beyond = numbers[(numbers < low) | (numbers > high)]
     span = f"{low:g} to {high:g} {unit}".rstrip()
     return [f"{name} {number:g} is outside the method's range of {span}." for number in beyond[:1]]
+
+
+def choice(name: str, value: str, known: Collection[str]) -> str:
+    """The known word that `value` spells, in any case."""
+    for word in known:
+        if word.lower() == str(value).strip().lower():
+            return word
+    raise AssessmentError(f"{name} is '{value}'; choose from {', '.join(known)}.")
