@@ -1,0 +1,34 @@
+"""The event tree of every kind of object, mechanism and zone. docs/catalogue.md has the format."""
+
+import tomllib
+from importlib.resources import files
+from typing import Any
+
+from assessment.catalogue.entries import Catalogue, Entry
+from assessment.catalogue.parse import parse_entries
+from assessment.errors import AssessmentError
+
+__all__ = ["Catalogue", "Entry", "load_catalogue"]
+
+
+def load_catalogue(override: dict[str, Any] | None = None) -> Catalogue:
+    """The built-in catalogue. The entries of `override`, a parsed TOML file, go before its own."""
+    trees = _built_in("event_trees.toml")["event_trees"]
+    own = [] if override is None else parse_entries(override, trees, user=True)
+    built_in = [
+        entry
+        for name in ("trees.toml", "buildings.toml")
+        for entry in parse_entries(_built_in(name), trees, user=False)
+    ]
+    catalogue = Catalogue([*own, *built_in])
+    used = {entry.number for entry in catalogue.entries if entry.basis == "user"}
+    if hidden := {entry.number for entry in own} - used:
+        raise AssessmentError(
+            f"entry {min(hidden)} is never used, since earlier entries cover all its cases. "
+            "The first entry that fits is taken: move it up, or remove it."
+        )
+    return catalogue
+
+
+def _built_in(name: str) -> dict[str, Any]:
+    return tomllib.loads(files(__name__).joinpath(name).read_text(encoding="utf-8"))
