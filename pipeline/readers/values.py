@@ -1,0 +1,180 @@
+"""Cells as people type them: names, text, numbers and probabilities."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+
+import numpy as np
+import pandas as pd
+
+from pipeline.errors import InputError
+
+_NO_VALUE = r"(?i)|[-–—?]+|n\.?v\.?t\.?|#?n/?[ab]|nan|<?null>?|none|onbekend|unknown"
+_INVISIBLE = "[\u200b\u200e\u200f\u2060\ufeff]"
+_PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_GROUPED = r"[+-]?[1-9][0-9]{0,2}(?:[%s][0-9]{3})+(?:[%s][0-9]*)?"
+_EITHER_WAY = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"  # 1.234: a good one, or a good thousand
+_ONE_IN = r"1(?:[.,]0)? ?(?:/|:|op|in|per) ?(.+?) ?(?:(?:per |/)?(?:jaar|jr|years?))?"
+_OTHER = {".": ",", ",": "."}
+
+
+def plain_name(name: object) -> str:
+    """A name without its letter case and stray spaces."""
+    text = re.sub(_INVISIBLE, "", unicodedata.normalize("NFKC", str(name)))
+    return " ".join(text.split()).casefold()
+
+
+def find_column(frame: pd.DataFrame, name: str) -> str | None:
+    """The column of this name, in any letter case and with any stray spaces."""
+    if name in frame.columns:
+        return name
+    return next((c for c in frame.columns if plain_name(c) == plain_name(name)), None)
+
+
+def find_usual(names: Iterable[str], usual: Iterable[str]) -> str | None:
+    """The name that is the first of the usual ones, apart from punctuation and a unit in metres."""
+    bare = {_bare(name): name for name in reversed(list(names))}
+    return next((bare[_bare(name)] for name in usual if _bare(name) in bare), None)
+
+
+def _bare(name: str) -> str:
+    name = re.sub(r"[(\[](m|rd|rd new|m rd)[)\]]", "", plain_name(name))
+    return re.sub("[^a-z0-9]", "", unicodedata.normalize("NFKD", name))
+
+
+def texts(series: pd.Series) -> pd.Series:
+    """Trimmed text, null where empty. The number 12.0 becomes "12"."""
+    if not isinstance(series.dtype, pd.StringDtype):
+        series = series.astype(object).map(_text, na_action="ignore")
+    text = series.astype("string").str.normalize("NFC").str.replace(_INVISIBLE, "", regex=True)
+    text = text.str.replace("[\u00a0\u202f\u2009]", " ", regex=True).str.strip()
+    return text.astype(object).where(text.fillna("") != "", None)
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e17:
+        return str(int(value))
+    return str(value)
+
+
+def numbers(series: pd.Series, place: str, decimal: str | None = None) -> pd.Series:
+    """Floats, NaN where there is no value. A cell that is no number is an InputError."""
+    values, doubtful = try_numbers(series, decimal)
+    _refuse(series, doubtful, place, "can be read in two ways", _STATE_DECIMAL)
+    unread = values.isna() & _filled(series)
+    _refuse(series, unread, place, "is not a number", "Correct it or leave it empty.")
+    return values
+
+
+_STATE_DECIMAL = 'Give this input decimal = "," or decimal = "." in the project file.'
+
+
+def try_numbers(series: pd.Series, decimal: str | None = None) -> tuple[pd.Series, pd.Series]:
+    """Floats, NaN for all that is no number; and the cells whose decimal mark is in doubt."""
+    doubtful = np.zeros(len(series), dtype=bool)
+    if pd.api.types.is_numeric_dtype(series) and not pd.api.types.is_bool_dtype(series):
+        values = series.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    else:
+        # A number cell of a workbook has no decimal mark to doubt.
+        typed = np.array([isinstance(v, float) for v in series.to_numpy(dtype=object)], dtype=bool)
+        values = np.full(len(series), np.nan)
+        values[typed] = series[typed].to_numpy(dtype=float)
+        values[~typed], doubtful[~typed] = _parse(
+            _tidy(series[~typed]), decimal, series.attrs.get("decimal", ".")
+        )
+    values[~np.isfinite(values)] = np.nan
+    return pd.Series(values, series.index, name=series.name), pd.Series(doubtful, series.index)
+
+
+def _tidy(series: pd.Series) -> pd.Series:
+    text = texts(series).fillna("").astype(str).reset_index(drop=True)
+    return text.str.replace("[−–]", "-", regex=True).str.removeprefix("'")
+
+
+def _parse(text: pd.Series, stated: str | None, of_file: str) -> tuple[np.ndarray, np.ndarray]:
+    spaced = text.str.fullmatch(_GROUPED % (" '’", ".,"))
+    text = text.mask(spaced, text[spaced].str.replace("[ '’]", "", regex=True))
+    either = text.str.fullmatch(_EITHER_WAY)
+    grouped = {mark: text.str.fullmatch(_GROUPED % (_OTHER[mark], mark)) for mark in _OTHER}
+    # A mark counts as a thousands separator only if the user or the column itself proves it.
+    proven = [mark for mark in _OTHER if (grouped[mark] & ~either).any()]
+    mark = stated or (proven[0] if len(proven) == 1 else None)
+    doubtful = either & False
+    if mark:
+        text = text.mask(grouped[mark], text.str.replace(_OTHER[mark], "", regex=False))
+    else:
+        trusted = decimal_marks(text) or {of_file}
+        doubtful = either if len(trusted) > 1 else either & ~text.str[-4:-3].isin(trusted)
+    text = text.str.replace(",", ".", regex=False)
+    readable = (text.str.fullmatch(_PLAIN) & ~doubtful).to_numpy(dtype=bool)
+    values = np.full(len(text), np.nan)
+    values[readable] = text[readable].to_numpy(dtype=object).astype(float)
+    return values, doubtful.to_numpy(dtype=bool)
+
+
+def decimal_marks(text: pd.Series) -> set[str]:
+    """The marks that these cells use in a way that can only be decimal."""
+    sure = text[text.str.fullmatch(r"[+-]?[0-9]*[.,][0-9]+(?:[eE][+-]?[0-9]+)?")]
+    sure = sure[~sure.str.fullmatch(_EITHER_WAY)]
+    return {mark for mark in _OTHER if sure.str.contains(mark, regex=False).any()}
+
+
+def probabilities(series: pd.Series, place: str, decimal: str | None = None) -> pd.Series:
+    """Probabilities from numbers, "1/3000", "1:3000", "3,3E-04" or "0.1%"; NaN where empty."""
+    values = try_probabilities(series, decimal)
+    _refuse(series, values.isna() & _filled(series), place, "is not a probability", _FORMS)
+    return values
+
+
+_FORMS = (
+    "Write a number from 0 to 1, or a form such as 1/3000. A column of denominators has the role "
+    "return_period; in Excel, format a cell as text before typing 1/3000."
+)
+
+
+def try_probabilities(series: pd.Series, decimal: str | None = None) -> pd.Series:
+    """Probabilities, NaN for all that is none."""
+    values = try_numbers(series, decimal)[0].to_numpy(copy=True)
+    text = _tidy(series)
+
+    def fill(pattern: str, convert: Callable[[pd.Series], pd.Series]) -> None:
+        part = text.str.extract(f"(?i)^(?:{pattern})$")[0].dropna()
+        if len(part):
+            values[part.index] = convert(part)
+
+    def one_in(part: pd.Series) -> pd.Series:
+        # Nobody gives a return period to three decimals: 1/30.000 is one in thirty thousand.
+        whole = part.str.fullmatch(r"[1-9][0-9]{0,2}(?:[.,][0-9]{3})+")
+        part = part.mask(whole, part.str.replace("[.,]", "", regex=True))
+        return 1 / try_numbers(part, decimal)[0]
+
+    fill(_ONE_IN, one_in)
+    fill("(.+?) ?%", lambda part: try_numbers(part, decimal)[0] / 100)
+    values[~((values >= 0) & (values <= 1))] = np.nan
+    return pd.Series(values, series.index, name=series.name)
+
+
+def parse_probability(text: str | float) -> float:
+    """One probability. Anything else is a ValueError."""
+    value = float(try_probabilities(pd.Series([text], dtype=object)).iloc[0])
+    if np.isnan(value):
+        raise ValueError(f"'{text}' is not a probability: write a form such as 0.001 or \"1/3000\"")
+    return value
+
+
+def _filled(series: pd.Series) -> np.ndarray:
+    return ~_tidy(series).str.fullmatch(_NO_VALUE).to_numpy(dtype=bool)
+
+
+def _refuse(series: pd.Series, bad: pd.Series, place: str, fault: str, remedy: str) -> None:
+    cells = series[bad.to_numpy(dtype=bool)]
+    if cells.empty:
+        return
+    named = series.name is None or f"'{series.name}'" in place
+    column = "" if named else f", column '{series.name}'"
+    rows = ", ".join(map(str, cells.index[1:6])) + (", ..." if len(cells) > 6 else "")
+    more = f" (likewise row {rows})" if rows else ""
+    raise InputError(
+        f"{place}{column}, row {cells.index[0]}: '{str(cells.iloc[0])[:60]}' {fault}{more}. "
+        f"{remedy}"
+    )
