@@ -1,0 +1,105 @@
+"""A made-up project of any size, to try the tool and to measure it."""
+
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+
+from assessment.terms import MECHANISMS
+from pipeline.console import Progress, silent
+from pipeline.errors import InputError
+from pipeline.example.dike import CRS, make_dike
+from pipeline.example.objects import make_buildings, make_trees
+from pipeline.example.sections import LOWER_LIMIT_YEARS, SIGNAL_YEARS, STATED_N, make_sections
+from pipeline.example.terrain import write_terrain
+from pipeline.files import scratch_folder
+
+# The project file comes last, so that a folder with one is complete.
+_WRITTEN = ("dike.gpkg", "objects.gpkg", "terrain", "nwo.toml")
+_MOST_TREES_PER_KM = 5000
+
+_PROJECT = f"""\
+# A made-up project, written by `nwo example`. Paths are relative to this file.
+name = "Voorbeelddijk"
+language = "en"  # of legends and report; or "nl"
+crs = "{CRS}"
+
+[[trajects]]
+id = "demo"
+signal_norm = "1/{SIGNAL_YEARS}"
+lower_limit = "1/{LOWER_LIMIT_YEARS}"
+water_side = "right"  # of the line's direction
+load_event = "storm_surge"  # or "river"
+
+[inputs]
+reference_line = {{ path = "dike.gpkg", layer = "reference_line" }}
+characteristic_lines = {{ path = "dike.gpkg", layer = "characteristic_lines" }}
+terrain = "terrain/*.tif"
+"""
+_OBJECTS = {
+    "trees": '{ id = "boomnummer", height = "hoogte" }',
+    "buildings": '{ id = "identificatie", foundation = "fundering", cellar_depth = "kelder" }',
+}
+
+
+def write_example(
+    folder: Path | str,
+    km: float = 2.0,
+    trees: int | None = None,
+    buildings: int | None = None,
+    seed: int = 1,
+    progress: Progress = silent,
+) -> Path:
+    """Write a dike with its trees, houses, sections and terrain. Returns the project file."""
+    folder = Path(folder)
+    if not 0.1 <= km <= 1000:
+        raise InputError(f"--km is {km:g}. Give a length from 0.1 to 1000.")
+    trees = round(120 * km) if trees is None else trees
+    buildings = round(20 * km) if buildings is None else buildings
+    for option, value in {"trees": trees, "buildings": buildings, "seed": seed}.items():
+        if value < 0:
+            raise InputError(f"--{option} is {value}. Give 0 or more.")
+    if trees > (most := round(_MOST_TREES_PER_KM * km)):
+        raise InputError(f"{km:g} km has room for {most} trees. Lower --trees, or raise --km.")
+    if present := [name for name in _WRITTEN if (folder / name).exists()]:
+        raise InputError(
+            f"{folder} already holds {', '.join(present)}, which the example would overwrite. "
+            "Choose a new or empty folder."
+        )
+
+    rng = np.random.default_rng(seed)
+    dike = make_dike(km * 1000, rng)
+    dike_layers = {
+        "reference_line": gpd.GeoDataFrame({"traject": ["demo"]}, geometry=[dike.line], crs=CRS),
+        "characteristic_lines": dike.characteristic_lines(),
+        **{f"sections_{m.lower()}": make_sections(dike, m, rng) for m in MECHANISMS},
+    }
+    houses = make_buildings(dike, buildings, rng)
+    objects = {"trees": make_trees(dike, trees, houses, rng), "buildings": houses}
+    objects = {name: layer for name, layer in objects.items() if len(layer)}
+    with scratch_folder(folder) as scratch:
+        for file, layers in {"dike.gpkg": dike_layers, "objects.gpkg": objects}.items():
+            for name, layer in layers.items():
+                layer.to_file(scratch / file, layer=name, dataset_options={"VERSION": "1.2"})
+        write_terrain(dike, houses, scratch / "terrain", progress)
+        (scratch / "nwo.toml").write_text(_project(list(objects)), encoding="utf-8", newline="\n")
+        for name in _WRITTEN:
+            if (scratch / name).exists():
+                (scratch / name).rename(folder / name)
+    return folder / "nwo.toml"
+
+
+def _project(object_layers: list[str]) -> str:
+    text = _PROJECT
+    for name in object_layers:
+        text += f'{name} = {{ path = "objects.gpkg", layer = "{name}", '
+        text += f"columns = {_OBJECTS[name]} }}\n"
+    for mechanism in MECHANISMS:
+        result = 'judgement = "oordeel"' if mechanism == "STMI" else 'probability = "faalkans"'
+        text += (
+            f'\n[[sections]]\nmechanism = "{mechanism}"\npath = "dike.gpkg"\n'
+            f'layer = "sections_{mechanism.lower()}"\ncolumns = {{ id = "vaknaam", {result} }}\n'
+        )
+        if mechanism in STATED_N:
+            text += f"N = {STATED_N[mechanism]}\n"
+    return text
