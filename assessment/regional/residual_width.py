@@ -1,0 +1,122 @@
+"""The crest that is left after a slide (annexes 3 and 4)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from assessment.errors import AssessmentError
+from assessment.regional.checks import choice, outside, positive
+
+MINIMUM_WIDTH_M = 1.5
+_SECONDARY_SLOPES = {"clay": 2, "peat": 4, "sand": 4, "loose-sand": 7, "other": None}
+
+
+@dataclass(frozen=True)
+class ResidualWidth:
+    verdict: str  # sufficient, insufficient, or assess_further if a condition of use is not met
+    drop_factor: float
+    drop_m: float
+    secondary_slope: int | None
+    primary_m: float
+    secondary_m: float
+    erosion_m: float
+    residual_width_m: float
+    required_width_m: float
+    warnings: tuple[str, ...]
+
+
+def residual_width(
+    crest_width: float,
+    height: float,
+    primary: float,
+    soil: str,
+    side: str = "inward",
+    undrained_strength: float | None = None,
+    friction_angle: float | None = None,
+    spare_height: float = 0.0,
+    entry_depth: float = 0.0,
+    erosion: float | None = None,
+    overtopping: float | None = None,
+    uplift: bool | None = None,
+    hazardous_objects: bool | None = None,
+    drop_factor: float = 0.5,
+    observed_drops: Sequence[float] = (),
+    margin: float = 0.0,
+) -> ResidualWidth:
+    """Annexes 3 and 4 of Leidraad toetsen op veiligheid regionale waterkeringen. Lengths in m.
+
+    The norm circle enters `primary` from the crest line on the sliding side (negative on the
+    slope, `entry_depth` below the crest). The soil sinks by `drop_factor` of its height, and the
+    scarp, taken as vertical, flattens to 1:n from its foot. The width counts at the least
+    required crest level, `spare_height` below the crest. Half of `margin`, the distance between
+    the critical and the norm circle, is credited. Strength in kPa, overtopping in l/m/s.
+    """
+    inward = choice("The side", side, ("inward", "outward")) == "inward"
+    positive("The crest width", crest_width)
+    positive("The height", height)
+    positive("The spare height", spare_height, or_zero=True)
+    positive("The entry depth", entry_depth, or_zero=True)
+    positive("The margin", margin, or_zero=True)
+    positive("The erosion", erosion or 0, or_zero=True)
+    positive("The overtopping", overtopping or 0, or_zero=True)
+    if not np.isfinite(primary) or (primary < 0 and entry_depth == 0) or entry_depth >= height:
+        raise AssessmentError(
+            "Give the width of crest that the slide takes, or, for a circle that enters on the "
+            "slope, a negative width and an entry depth between 0 and the height."
+        )
+    if len(observed_drops):
+        drop_factor = _characteristic_drop(observed_drops)
+    if positive("The drop factor", drop_factor) > 1:
+        raise AssessmentError(f"The drop factor is {drop_factor:g}; give at most 1.")
+
+    drop = entry_depth + drop_factor * (height - entry_depth)
+    scarp = max(round(drop - spare_height, 9), 0)
+    slope = _secondary_slope(soil, height, undrained_strength, friction_angle)
+    # Soil that cannot stand as a scarp sinks with the slide, over the whole crest.
+    secondary = 0 if scarp == 0 else crest_width - primary if slope is None else slope * scarp
+    eroded = 0.0 if inward else erosion or 0.0
+    left = float(np.clip(crest_width - primary - secondary - eroded, 0, crest_width))
+    required = MINIMUM_WIDTH_M - 0.5 * margin
+
+    conditions = {"no object that endangers the dike in a slide": hazardous_objects is False}
+    if inward:
+        conditions["no uplift"] = uplift is False
+        conditions["overtopping below 0.1 l/m/s"] = overtopping is not None and overtopping < 0.1
+    else:
+        conditions["an allowance for erosion, which may be 0"] = erosion is not None
+    warnings = [f"Condition of use not shown: {c}." for c, met in conditions.items() if not met]
+    if warnings:
+        verdict = "assess_further"
+    else:
+        verdict = "sufficient" if left > 0 and round(left - required, 9) >= 0 else "insufficient"
+    if slope is None:
+        warnings.append("The soil is not shown to be strong enough: the whole crest sinks.")
+    warnings += outside("Drop factor", drop_factor, 0.4, 1)
+    if drop_factor < 0.5 or margin:
+        warnings.append("A drop factor below 0.5 or a margin makes this an advanced assessment.")
+    return ResidualWidth(
+        verdict, drop_factor, drop, slope, primary, max(secondary, 0), eroded, left, required,
+        tuple(warnings),
+    )  # fmt: skip
+
+
+def _secondary_slope(
+    soil: str, height: float, strength: float | None, friction_angle: float | None
+) -> int | None:
+    soil = choice("The soil", soil, _SECONDARY_SLOPES)
+    strength = float(positive("The undrained strength", strength or 0, or_zero=True))
+    if positive("The friction angle", friction_angle or 0, or_zero=True) >= 90:
+        raise AssessmentError("The friction angle must be below 90 degrees.")
+    strong = (friction_angle or 0) > 22 if "sand" in soil else strength > round(3.5 * height, 9)
+    return _SECONDARY_SLOPES[soil] if strong else None
+
+
+def _characteristic_drop(observed: Sequence[float]) -> float:
+    """The 95% upper bound of a next slide: mean + t s sqrt(1 + 1/n)."""
+    drops = positive("An observed drop factor", observed)
+    if (n := len(drops)) < 2 or drops.max() > 1:
+        raise AssessmentError("Give two or more observed drops, as fractions of the height.")
+    spread = stdtrit(n - 1, 0.95) * drops.std(ddof=1) * np.sqrt(1 + 1 / n)
+    return min(float(drops.mean() + spread), 1.0)
