@@ -64,7 +64,8 @@ def calculate_table(
         {name: _parse(table[c], parameters[name], str(path)) for name, c in columns.items()},
         index=table.index,
     )
-    labels = texts(table[label]) if label else table.index
+    places = "row " + table.index.to_series().astype(str)
+    labels = texts(table[label]).fillna(places) if label else places
     results = []
     for case, (_, row) in zip(labels, parsed.astype(object).iterrows(), strict=True):
         values = {str(name): value for name, value in row.dropna().items()}
@@ -72,9 +73,9 @@ def calculate_table(
             result = calculate(calculator, {**defaults, **values})
         except AssessmentError as error:
             result = {"error": str(error)}
-        results.append({"case": case} | values | result)
+        results.append({"case": case} | result)
     if all("error" in result for result in results):
-        raise InputError(f"{path}, case {results[0]['case']}: {results[0]['error']}")
+        raise InputError(f"{path}, case '{results[0]['case']}': {results[0]['error']}")
     return results
 
 
@@ -129,10 +130,10 @@ def _parse(column: pd.Series, parameter: Parameter, place: str) -> pd.Series:
     kinds = {parameter.annotation, *get_args(parameter.annotation)}
     if float in kinds or not kinds & {bool, str}:
         return numbers(column, place)
-    return yes_or_no(column, place) if bool in kinds else texts(column)
+    return _yes_or_no(column, place) if bool in kinds else texts(column)
 
 
-def yes_or_no(column: pd.Series, place: str) -> pd.Series:
+def _yes_or_no(column: pd.Series, place: str) -> pd.Series:
     """Nullable booleans from Dutch or English words; null where empty or said to be unknown."""
     words = texts(column).astype("string").str.lower()
     flags = words.map(_FLAGS).astype("boolean")
