@@ -2,6 +2,7 @@
 
 MECHANISMS = ("STBI", "STBU", "STPH", "STMI", "GEKB", "GEBU")
 REGIONAL_MECHANISMS = ("HT", "STBI", "STBU", "STPH", "STMI", "STBK")
+ALL_MECHANISMS = tuple(dict.fromkeys(MECHANISMS + REGIONAL_MECHANISMS))
 
 # From water to land. An object may also be `outside` or `unknown`.
 ZONES = (

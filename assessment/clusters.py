@@ -1,0 +1,52 @@
+"""Clusters of the cases that the simple assessment leaves open.
+
+Section 2.2.1 of "Beoordelen van niet-waterkerende objecten met behulp van invloedsfactor"
+(Iv-Infra, 2022).
+"""
+
+import numpy as np
+import pandas as pd
+
+_KEYS = ["mechanism", "object_type", "zone", "event_tree", "solitary", "traits", "qualitative"]
+# Seepage comes out, or goes in, at a toe: there position counts before size, also on the dike.
+_SEEPAGE = ("STPH", "STMI")
+
+
+def cluster(cases: pd.DataFrame) -> tuple[pd.Series, pd.DataFrame]:
+    """The `cluster_id` of each open case, and a row per cluster.
+
+    `traits` is the text of the section columns that the user clusters by. The governing object is
+    the one nearest to the dike, then the largest; an unknown size counts as the largest.
+    """
+    members = cases[(cases["verdict"] == "assess_further") & (cases["entry"] >= 0)]
+    to_toe = np.fmin(
+        *((members["offset_m"] - members[t]).abs() for t in ("outer_toe", "inner_toe"))
+    )
+    members = members.assign(
+        qualitative=members["p_ref"].isna(),
+        # Rounded, so that a row of equals has the same governing object in every run.
+        distance=to_toe.where(members["mechanism"].isin(_SEEPAGE), members["toe_distance_m"])
+        .fillna(0)
+        .round(2),
+        smallness=-members["footprint_m2"].fillna(members["height_m"]).fillna(np.inf).round(2),
+    )
+    members["cluster"] = members.groupby(_KEYS, dropna=False).ngroup()
+    ranked = members.sort_values(["cluster", "distance", "smallness", "object_id"])
+    governing = ranked.drop_duplicates("cluster").set_index("cluster")
+    by_reference = members.sort_values(["cluster", "p_ref", "section_id"])
+    lowest = by_reference.drop_duplicates("cluster").set_index("cluster")
+    highest = by_reference.drop_duplicates("cluster", keep="last").set_index("cluster")
+
+    number = (governing.groupby("mechanism").cumcount() + 1).astype(str).str.zfill(3)
+    clusters = governing[_KEYS].assign(
+        entry=governing["entry"],
+        governing_object_id=governing["object_id"],
+        objects=members.groupby("cluster")["object"].nunique(),
+        sections=members.groupby("cluster")["section"].nunique(),
+        section_highest=highest["section_id"].mask(highest["qualitative"]),
+        p_ref_highest=highest["p_ref"],
+        section_lowest=lowest["section_id"].mask(lowest["qualitative"]),
+        p_ref_lowest=lowest["p_ref"],
+    )
+    clusters.insert(0, "cluster_id", governing["mechanism"].astype(str) + "-" + number)
+    return members["cluster"].map(clusters["cluster_id"]), clusters.reset_index(drop=True)
