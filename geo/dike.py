@@ -79,7 +79,7 @@ def landward_side(traces: Traces, water_side: str | None) -> int | None:
         other = "right" if found == 1 else "left"
         raise GeoError(
             f"water_side is '{water_side}', but the characteristic lines put the water on the "
-            f"{other} of the reference line's direction. Set water_side = \"{other}\" or leave it "
+            f'{other} of the reference line\'s direction. Set water_side = "{other}" or leave it '
             "out, or correct the line types."
         )
     return stated or found
@@ -97,7 +97,7 @@ def line_offsets(dike: Dike, station: np.ndarray) -> tuple[np.ndarray, np.ndarra
     berm = np.where(np.isnan(drawn[:, 4]), offsets[:, 3], drawn[:, 3])
     offsets[:, 3] = np.fmin(berm, offsets[:, 4])
     ordered = np.fmax.accumulate(offsets, axis=1)
-    disorder = (ordered - offsets > _DISORDER_M).any(axis=1)
+    disorder = np.count_nonzero(ordered - offsets > _DISORDER_M, axis=1) > 0
     return np.where(np.isnan(offsets) | disorder[:, None], np.nan, ordered), disorder
 
 

@@ -52,7 +52,7 @@ def measure_profiles(
     return pd.DataFrame(
         {
             "ground_level_m": ground,
-            "ground_level_source": np.where(np.isnan(ground), None, source.astype(object)),
+            "ground_level_source": np.where(np.isnan(ground), np.array(None), source),
             "crest_level_m": crest,
             "crest_width_m": widths[:, 1],
             "inner_slope": _slope(widths[:, 2], inner_crest - berm),

@@ -47,7 +47,7 @@ def zone_polygons(dike: Dike, object_stations: np.ndarray) -> list[tuple[str, sh
         present = (wide | np.r_[wide[1:], False] | np.r_[False, wide[:-1]]) & ~np.isnan(width)
         for first, stop in zip(*runs(present), strict=True):
             sides = [_thin(curves[k][first:stop]) for k in (near, far)]
-            polygon = _between(*sides, ring=line.closed and stop - first == len(station))
+            polygon = _between(sides[0], sides[1], line.closed and stop - first == len(station))
             if polygon.area > 0:
                 polygons.append((zone, polygon))
     return polygons
