@@ -1,0 +1,102 @@
+"""Reading and validating all inputs of a project, into tables with fixed columns."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from pipeline.errors import InputError
+from pipeline.inputs.calculations import read_calculations
+from pipeline.inputs.lines import read_characteristic_lines, read_reference_lines
+from pipeline.inputs.objects import read_objects
+from pipeline.inputs.sections import no_sections, read_block
+from pipeline.inputs.tables import Reading, find_files
+from pipeline.issues import Issues
+from pipeline.project import Project
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """All geometry is 2D and in the project's CRS."""
+
+    lines: dict[str, shapely.LineString]  # per traject
+    characteristic_lines: pd.DataFrame  # type, geometry
+    objects: gpd.GeoDataFrame  # trees, then buildings; geometry is None where unusable
+    object_columns: dict[str, pd.DataFrame]  # the user's, per type, indexed as `objects`
+    terrain: list[Path]
+    sections: pd.DataFrame
+    section_columns: pd.DataFrame  # the user's, indexed as `sections`
+    calculations: pd.DataFrame
+    files: dict[str, list[Path]]  # per input
+    notes: dict[str, list[str]]  # per input: what was read and left out
+
+
+def read_inputs(project: Project, issues: Issues) -> Inputs:
+    """Read every input before giving up, so that one error lists the faults of all."""
+    reading, faults = Reading(project, issues), []
+
+    @contextmanager
+    def going_on() -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            faults.append(str(error))
+
+    with going_on():
+        lines = read_reference_lines(reading)
+        reading.near = tuple(shapely.total_bounds(list(lines.values())))
+    with going_on():
+        drawn = read_characteristic_lines(reading)
+    with going_on():
+        trees, tree_columns = read_objects(reading, "tree")
+    with going_on():
+        buildings, building_columns = read_objects(reading, "building")
+    with going_on():
+        terrain = [
+            p for spec in project.inputs.terrain for p in find_files(reading, "terrain", spec)
+        ]
+        reading.notes["terrain"] = [f"{len(terrain)} file(s)"]
+    blocks = [(no_sections(), pd.DataFrame())]
+    for number in range(len(project.sections)):
+        with going_on():
+            blocks.append(read_block(reading, number))
+    sections, columns = (pd.concat(parts, ignore_index=True) for parts in zip(*blocks, strict=True))
+    if len(blocks) > len(project.sections):  # calculations can be checked only against all sections
+        with going_on():
+            sections["section_id"] = _distinct_ids(sections, issues)
+            calculations = read_calculations(reading, sections)
+    if faults:
+        raise InputError("\n".join(dict.fromkeys(faults)))
+
+    objects = pd.concat([trees, buildings], ignore_index=True)
+    own = {"tree": tree_columns, "building": building_columns.set_axis(objects.index[len(trees) :])}
+    return Inputs(
+        lines,
+        drawn,
+        objects,
+        own,
+        terrain,
+        sections,
+        columns,
+        calculations,
+        reading.files,
+        reading.notes,
+    )
+
+
+def _distinct_ids(sections: pd.DataFrame, issues: Issues) -> pd.Series:
+    """A result supplied for one section must never decide another of the same name."""
+    ids = sections["section_id"].astype(object)
+    twice = sections.duplicated(["mechanism", "section_id"], keep=False)
+    number = sections.groupby(["mechanism", "section_id"]).cumcount() + 1
+    for (mechanism, id_), rows in sections[twice].groupby(["mechanism", "section_id"]):
+        issues.add(
+            "warning",
+            f"{len(rows)} {mechanism} sections have the id '{id_}'. They are numbered in the order "
+            f"of their rows: '{id_}~1' and on.",
+        )
+    return ids.mask(twice, ids + "~" + number.astype(str).astype(object))

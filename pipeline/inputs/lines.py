@@ -1,0 +1,96 @@
+"""Reference lines and characteristic lines."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from geo.chain import chain
+from geo.dike import LINE_TYPES
+from pipeline.errors import InputError, about, suggest
+from pipeline.inputs.tables import Reading, Table, plain, tables
+
+TRAJECT_NAMES = ("traject_id", "dijktraject", "normtraject")
+_TYPE_NAMES = ("soort", "lijntype", "type_lijn", "kenmerkende_lijn")
+_SPELLINGS = {
+    "outer_toe": "outertoe|buitenteen|teenbuiten|buteen|but",
+    "outer_crest": "outercrest|buitenkruin|kruinbuiten|bukruin|buk",
+    "inner_crest": "innercrest|binnenkruin|kruinbinnen|bikruin|bik",
+    "berm_start": "bermstart|insteekbinnenberm|insteekbermbinnen|binnenberminsteek|beginbinnenberm",
+    "inner_toe": "innertoe|binnenteen|teenbinnen|biteen|bit",
+}
+
+
+def line_type(name: object) -> str | None:
+    """The line type that a name stands for, such as "Teen dijk binnenwaarts" or "BUK"."""
+    core = re.sub("lijnen|lijn|line|dijk|waarts|talud|zijde", "", plain(name))
+    return next((kind for kind, known in _SPELLINGS.items() if re.fullmatch(known, core)), None)
+
+
+def read_reference_lines(reading: Reading) -> dict[str, shapely.LineString]:
+    project = reading.project
+    ids = [traject.id for traject in project.trajects]
+    parts = []
+    for table in tables(
+        reading, "reference_line", project.inputs.reference_line, {"traject": TRAJECT_NAMES}
+    ):
+        if len(ids) > 1:
+            table.require("traject")
+        parts.append(_pieces(reading, table, table.text("traject")).assign(file=str(table)))
+    pieces = pd.concat(parts)
+    names, lines = pieces["label"].dropna().unique(), {}
+    for traject in ids:
+        # The one line in a file is the one traject's, whatever it is called there.
+        own = pieces if len(ids) == 1 and len(names) <= 1 else pieces[pieces["label"] == traject]
+        if own.empty:
+            raise InputError(
+                f"{table}: has no line of traject '{traject}'. "
+                + (suggest(traject, names) if len(names) else "Name a layer of lines.")
+            )
+        with about(f"{own['file'].iloc[0]}: traject '{traject}'"):
+            lines[traject] = chain(own["geometry"].to_numpy())
+        if len(own) > 1:
+            x, y = lines[traject].coords[0]
+            reading.issues.add(
+                "info",
+                f"Traject {traject}: {len(own)} pieces are joined into one line, which starts at "
+                f"{x:.0f}, {y:.0f}. Chainage and water_side follow that direction.",
+            )
+    return lines
+
+
+def read_characteristic_lines(reading: Reading) -> pd.DataFrame:
+    parts = [pd.DataFrame({"label": [], "geometry": []}, dtype=object)]
+    for spec in reading.project.inputs.characteristic_lines:
+        for table in tables(reading, "characteristic_lines", [spec], {"type": _TYPE_NAMES}):
+            own_name = table.source.layer or table.source.path.stem
+            names = table.text("type")
+            if spec.type or (line_type(own_name) and not names.map(line_type).notna().any()):
+                names = pd.Series(spec.type or own_name, index=names.index)
+            else:
+                table.require("type")
+            types = names.map({name: line_type(name) for name in names.dropna().unique()})
+            if others := sorted(set(names[types.isna()].fillna("(empty)"))):
+                message = (
+                    f"{table}: the line types {', '.join(others[:10])} are not known and not used. "
+                    f"Known are {', '.join(LINE_TYPES)} and their Dutch names."
+                )
+                if types.isna().all():
+                    raise InputError(message)
+                reading.issues.add("warning", message)
+            parts.append(_pieces(reading, table, types).dropna())
+    return pd.concat(parts, ignore_index=True).rename(columns={"label": "type"})
+
+
+def _pieces(reading: Reading, table: Table, labels: pd.Series) -> pd.DataFrame:
+    """Single lines, each with the label of its row. A polygon counts as its outline."""
+    geometry = table.geometry()
+    areas = shapely.get_dimensions(geometry) == 2
+    geometry[areas] = shapely.boundary(geometry[areas])
+    parts, row = shapely.get_parts(geometry, return_index=True)
+    lines = shapely.get_type_id(parts) == 1
+    if len(lost := np.setdiff1d(np.arange(len(geometry)), row[lines])):
+        rows = ", ".join(map(str, table.rows.index[lost[:10]]))
+        reading.issues.add("warning", f"{table}: {len(lost)} row(s) hold no line: {rows}.")
+    return pd.DataFrame({"label": labels.to_numpy()[row[lines]], "geometry": parts[lines]})

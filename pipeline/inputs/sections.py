@@ -1,0 +1,240 @@
+"""Sections (toetsvakken) and their results, from one file or joined from two."""
+
+import re
+from difflib import get_close_matches
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from assessment.regional.trees import FACTS
+from assessment.reliability import probability_from_beta, probability_from_factor
+from assessment.terms import CATEGORIES, NO_CATEGORY
+from pipeline.errors import InputError, suggest
+from pipeline.inputs.lines import TRAJECT_NAMES
+from pipeline.inputs.tables import Reading, Table, plain, tables
+from pipeline.project import Results, SectionBlock
+from pipeline.readers.values import numbers, probabilities
+
+_NUMERIC = ("probability", "return_period", "beta", "safety_factor")
+_RESULTS = (*_NUMERIC, "category", "judgement")
+ROLES = {
+    "id": ("section_id", "vaknaam", "vak", "vak_id", "vaknummer", "naam", "name"),
+    "mechanism": ("mechanisme", "faalmechanisme"),
+    "traject": TRAJECT_NAMES,
+    "from": ("from_m", "van", "m_start"),
+    "to": ("to_m", "tot", "m_eind"),
+    **dict.fromkeys((*_RESULTS, *FACTS), ()),
+}
+JUDGEMENTS = {
+    **dict.fromkeys(("sufficient", "voldoende", "voldoet", "goed", "V"), "sufficient"),
+    **dict.fromkeys(("insufficient", "onvoldoende", "voldoet niet", "VN"), "insufficient"),
+    **dict.fromkeys(("geen oordeel", "nog geen oordeel", "NGO"), None),
+}
+YES_NO = {
+    **dict.fromkeys(("true", "yes", "waar", "ja", "1", "y", "j"), True),
+    **dict.fromkeys(("false", "no", "onwaar", "nee", "0", "n"), False),
+}
+_COLUMNS = {
+    **dict.fromkeys(("mechanism", "section_id", "traject", "category", "judgement"), object),
+    **dict.fromkeys(
+        ("from_m", "to_m", "p_ref", "entry_point", "exit_point", "model_factor"), float
+    ),
+    "block": int,
+    "geometry": object,
+}
+
+
+def no_sections() -> pd.DataFrame:
+    return pd.DataFrame(columns=list(_COLUMNS)).astype(_COLUMNS)
+
+
+def read_block(reading: Reading, number: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The sections of one [[sections]] block, and the user's columns with the same index."""
+    block = reading.project.sections[number]
+    name = f"sections {block.mechanism}"
+    found = [_of_mechanism(table, block) for table in tables(reading, name, [block], ROLES)]
+    parts = [_places(reading, table) for table in found]
+    sections = pd.concat(parts, ignore_index=True)
+    columns = pd.concat([table.own_columns() for table in found], ignore_index=True)
+    if block.results is None:
+        results = pd.concat([_results(reading, t, block) for t in found], ignore_index=True)
+    else:
+        results, more = _joined(reading, block, block.results, sections["section_id"])
+        columns = columns.join(more, rsuffix="_result")
+    sections = sections.combine_first(results)
+    sections = sections.assign(
+        mechanism=block.mechanism, block=number, model_factor=block.model_factor
+    )
+    if len(
+        bare := sections["section_id"][
+            results[["p_ref", "category", "judgement"]].isna().all(axis=1)
+        ]
+    ):
+        reading.issues.add(
+            "warning", f"{block.mechanism} sections without a result: {_some(bare)}."
+        )
+    return sections.astype(_COLUMNS), columns
+
+
+def _of_mechanism(table: Table, block: SectionBlock) -> Table:
+    """Of a long table, the rows of the block's mechanism, unless `where` has chosen them."""
+    names = table.text("mechanism").map(plain)
+    own = names == plain(block.mechanism)
+    if not own.any():
+        return table
+    return Table(table.source, table.rows[own], table.columns)
+
+
+def _places(reading: Reading, table: Table) -> pd.DataFrame:
+    table.require("id")
+    ids, trajects = table.text("id"), table.text("traject")
+    table.refuse(ids.isna(), "id", "is no id. Give every section one")
+    known = [traject.id for traject in reading.project.trajects]
+    if len(known) == 1 and trajects.nunique() == 1:
+        trajects = pd.Series(known[0], index=ids.index)
+    places = pd.DataFrame(
+        {"section_id": ids, "traject": trajects, "from_m": np.nan, "to_m": np.nan}
+    )
+    if isinstance(table.rows, gpd.GeoDataFrame) and (table.rows.geom_type != "Point").any():
+        places["geometry"] = shapely.make_valid(table.geometry())
+        places["traject"] = trajects.where(trajects.isin(known))
+    else:
+        table.require("from", "to", *(["traject"] if len(known) > 1 else []))
+        places = places.assign(geometry=None, from_m=table.number("from"), to_m=table.number("to"))
+        for role in ("from", "to"):
+            table.refuse(~(places[f"{role}_m"] >= 0), role, "is no chainage. Give it in metres")
+        if trajects.isna().all():
+            places["traject"] = known[0]
+    return places.join(_facts(reading, table))
+
+
+def _facts(reading: Reading, table: Table) -> pd.DataFrame:
+    """The entry and exit points; for regional dikes also what their rules ask."""
+    points = pd.DataFrame({role: table.number(role) for role in ("entry_point", "exit_point")})
+    for role, side in (("entry_point", -1), ("exit_point", 1)):
+        table.refuse(
+            points[role].notna() & ~(side * points[role]).between(-25, 5000),
+            role,
+            "is not on its side of the dike. Give an offset in metres, negative toward the water",
+        )
+    if any(traject.ipo_class for traject in reading.project.trajects):
+        read = {"number": table.number, "text": table.text}
+        for role in (role for role in FACTS if role in table.columns):
+            points[role] = (
+                read[FACTS[role]](role) if FACTS[role] in read else table.choice(role, YES_NO)
+            )
+    return points
+
+
+def _results(reading: Reading, table: Table, block: SectionBlock) -> pd.DataFrame:
+    """Columns that the user maps go before those that only bear a role's name."""
+    roles = [role for role in _RESULTS if role in table.source.columns]
+    roles = roles or [role for role in _RESULTS if role in table.columns]
+    if not roles:
+        raise InputError(
+            f"{table}: has no column with the {block.mechanism} result. Map one to "
+            f"{', '.join(_RESULTS)} in `columns`. {suggest('result', table.own_columns())}"
+        )
+    categories = {name: name for name in CATEGORIES} | {NO_CATEGORY: None}
+    results = pd.DataFrame({"p_ref": section_probability(table, roles, block.model_factor)})
+    for role, names in (("category", categories), ("judgement", JUDGEMENTS)):
+        results[role] = table.choice(role, names) if role in roles else None
+    if (results["p_ref"] == 0).any():
+        reading.issues.add(
+            "warning",
+            f"{table}: a probability of 0 counts as category Iv, in row(s) "
+            f"{_some(results.index[results['p_ref'] == 0])}. Leave it empty if it means no result.",
+        )
+    return results
+
+
+def section_probability(table: Table, roles: list[str], model_factor: object) -> pd.Series:
+    """The probability per year from whichever of `roles` each row fills; of several the highest."""
+    found = pd.DataFrame({"none": np.nan}, index=table.rows.index)
+    if "probability" in roles:
+        found["p"] = probabilities(table.raw("probability"), str(table), table.source.decimal)
+    if "return_period" in roles:
+        raw = table.raw("return_period")
+        years = numbers(raw.map(_without_thousands), str(table), table.source.decimal)
+        table.refuse(years < 1, "return_period", "is no return period. Give 1 year or more")
+        found["years"] = 1 / years
+    if "beta" in roles:
+        beta = table.number("beta")
+        table.refuse(beta.abs() > 50, "beta", "is no reliability index. Check its decimal mark")
+        found["beta"] = probability_from_beta(beta)
+    if "safety_factor" in roles:
+        factor = table.number("safety_factor")
+        table.refuse((factor <= 0) | (factor > 50), "safety_factor", "is no safety factor")
+        divisor = pd.Series(model_factor, index=factor.index, dtype=float)
+        table.refuse(
+            factor.notna() & divisor.isna(),
+            "safety_factor",
+            "needs a model_factor in its [[sections]] block: 1.06 for Uplift-Van, 1.11 for Bishop",
+        )
+        found["factor"] = probability_from_factor(factor, divisor)
+    return found.max(axis=1)
+
+
+def _without_thousands(value: object) -> object:
+    """Nobody gives a few years to three decimals: 30.000 is thirty thousand years."""
+    grouped = isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", value.strip())
+    return re.sub("[.,]", "", str(value)) if grouped else value
+
+
+def _joined(
+    reading: Reading, block: SectionBlock, spec: Results, ids: pd.Series
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    def key(id_: str) -> str:
+        id_ = id_.removeprefix(spec.id_prefix)
+        return re.sub(r"(?<!\d)0+(?=\d)", "", id_) if spec.ignore_leading_zeros else id_
+
+    results, columns, names = [], [], []
+    for table in tables(reading, f"results {block.mechanism}", [spec], ROLES):
+        table = _of_mechanism(table, block)
+        table.require("id")
+        own = table.text("id").fillna("")
+        table.refuse(
+            own.map(key).duplicated(),
+            "id",
+            'has a second result. Choose the rows with `where`, such as { mechanism = "Piping" }',
+        )
+        results.append(_results(reading, table, block).join(_facts(reading, table)))
+        columns.append(table.own_columns())
+        names += list(own)
+    keys = pd.Index([key(name) for name in names])
+    if keys.has_duplicates or ids.map(key).nunique() < ids.nunique():
+        raise InputError(f"{table}: two ids are the same under the stated rule. Rename one.")
+    wanted = ids.map(key)
+    spare = [name for name in names if key(name) not in set(wanted)]
+    if spare:
+        open_ids = {_digits(id_): id_ for id_ in ids[~wanted.isin(keys)]}
+        likely = [
+            f"{name} (likely {open_ids[close[0]]})"
+            if (close := get_close_matches(_digits(name), open_ids, 1, 0.8))
+            else name
+            for name in spare
+        ]
+        message = (
+            f"{table}: no {block.mechanism} section has the id {_some(pd.Series(likely))}. Correct "
+            "the ids, or state the rule with `id_prefix` and `ignore_leading_zeros`."
+        )
+        if len(spare) == len(names):
+            raise InputError(message)
+        reading.issues.add("warning", message)
+    found, more = (
+        pd.concat(parts).set_axis(keys).reindex(wanted).set_axis(ids.index)
+        for parts in (results, columns)
+    )
+    return found, more
+
+
+def _digits(id_: str) -> str:
+    """An id from its first digit on, for suggesting a match."""
+    return re.sub(r"^\D*0*(?=\d)", "", plain(id_))
+
+
+def _some(names: pd.Series | pd.Index) -> str:
+    more = f" and {len(names) - 20} more" if len(names) > 20 else ""
+    return ", ".join(map(str, list(names)[:20])) + more
