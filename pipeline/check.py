@@ -1,0 +1,48 @@
+"""Every problem in a project's input, found without assessing anything."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from geo.errors import GeoError
+from pipeline.errors import InputError
+from pipeline.inputs import read_inputs
+from pipeline.issues import Issues
+from pipeline.project import load_project
+from pipeline.run import open_terrain, project_catalogue
+from pipeline.stages.cases import couple_to_sections
+from pipeline.stages.dikes import build_dikes, reference_lines
+from pipeline.stages.objects import survey_objects
+from pipeline.stages.sections import place_sections
+
+
+@dataclass(frozen=True)
+class Check:
+    errors: list[str]  # each would stop a run
+    issues: Issues
+    notes: dict[str, list[str]]  # per input: what was read, filtered and left out
+
+
+def check_project(project_file: str | Path) -> Check:
+    """Read and locate everything, and collect what a run would stop at or report."""
+    project = load_project(Path(project_file))
+    found = Check([], Issues(), {})
+    try:
+        project_catalogue(project)
+    except InputError as error:
+        found.errors.append(str(error))
+    try:
+        inputs = read_inputs(project, found.issues)
+        found.notes.update(inputs.notes)
+        try:
+            tiles = open_terrain(project, inputs, found.issues)
+        except GeoError as error:
+            found.errors.append(str(error))
+            tiles = []
+        lines = reference_lines(project, inputs)
+        sections = place_sections(project, inputs, lines, found.issues)
+        dikes = build_dikes(project, inputs, lines, sections, found.issues)
+        objects = survey_objects(project, inputs, dikes, tiles, found.issues)
+        couple_to_sections(project, dikes, objects, sections)
+    except (InputError, GeoError) as error:
+        found.errors.append(str(error))
+    return found

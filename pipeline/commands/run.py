@@ -1,0 +1,25 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    project: Annotated[Path, typer.Argument(help="The project file, nwo.toml.")],
+    out: Annotated[
+        Path | None, typer.Option(help="Folder for the results. Default: results, beside it.")
+    ] = None,
+    outputs: Annotated[
+        str | None, typer.Option(help="The files to write: gpkg. Default: all.")
+    ] = None,
+) -> None:
+    """Assess all trees and buildings of a project."""
+    from pipeline.console import show_progress
+    from pipeline.run import run_project
+    from pipeline.summary import print_summary
+    from pipeline.writers import OUTPUTS
+
+    asked = outputs.lower().replace(",", " ").split() if outputs else []
+    with show_progress() as progress:
+        result = run_project(project, out, asked or OUTPUTS, progress)
+    print_summary(result)

@@ -1,0 +1,85 @@
+"""Coupling objects to sections. A case is one object in one zone, section and mechanism."""
+
+import numpy as np
+import pandas as pd
+
+from assessment.terms import NO_CATEGORY
+from geo.dike import Dike
+from geo.sections import couple
+from pipeline.errors import InputError, suggest
+from pipeline.project import Project
+from pipeline.readers.values import find_column
+from pipeline.stages.dikes import mechanism_table
+from pipeline.stages.objects import Objects
+from pipeline.stages.sections import Sections
+
+_OF_OBJECT = [
+    "object_type",
+    "object_id",
+    "height_m",
+    "footprint_m2",
+    "solitary",
+    "foundation",
+    "cellar_depth_m",
+    "ground_level_m",
+    "crest_level_m",
+    "inner_slope",
+    "outer_slope",
+    "retaining_height_m",
+]
+
+
+def couple_to_sections(
+    project: Project, dikes: list[Dike], objects: Objects, sections: Sections
+) -> pd.DataFrame:
+    contacts, spans = objects.contacts, sections.spans
+    assessed = mechanism_table(project).query("assessed")
+    tables = []
+    for dike in dikes:
+        near = contacts[contacts["traject"] == dike.traject]
+        start, end = near["from_m"].to_numpy(), near["to_m"].to_numpy()
+        for row in assessed[assessed["traject"] == dike.traject].itertuples():
+            own = spans[(spans["traject"] == dike.traject) & (spans["mechanism"] == row.mechanism)]
+            contact, section = couple(own, dike.line.length, start, end)
+            coupled = near.iloc[contact]
+            tables.append(
+                coupled.assign(mechanism=row.mechanism, section=section, reach=row.reach_m)
+            )
+    # An object without geometry is a case too, so that it can never pass or vanish.
+    lost = pd.DataFrame({"object": objects.table.index.difference(contacts["object"])})
+    lost = lost.merge(assessed[["mechanism"]].drop_duplicates(), how="cross")
+    cases = pd.concat([*tables, lost.assign(zone="unknown", section=-1)], ignore_index=True)
+
+    of_section = sections.table[
+        ["section_id", "p_ref", "category_ref", "entry_point", "exit_point"]
+    ]
+    of_section = of_section.assign(traits=_traits(project, sections))
+    cases = cases.join(objects.table[_OF_OBJECT], on="object").join(of_section, on="section")
+    cases = cases.fillna({"category_ref": NO_CATEGORY, "traits": ""})
+    for name in ("load_event", "ipo_class"):
+        cases[name] = cases["traject"].map({t.id: getattr(t, name) for t in project.trajects})
+
+    entry, exit_ = cases.pop("entry_point"), cases.pop("exit_point")
+    on_seepage_path = (cases["mechanism"] == "STPH") & cases["offset_m"].between(
+        np.fmin(entry, 0), np.fmax(exit_, 0)
+    )
+    too_far = (cases["toe_distance_m"].round(3) > cases.pop("reach")) & ~on_seepage_path
+    cases["in_reach"] = (cases["zone"] == "unknown") | ((cases["zone"] != "outside") & ~too_far)
+    return cases
+
+
+def _traits(project: Project, sections: Sections) -> pd.Series:
+    """Per section the values of its block's `cluster_by` columns, as one text."""
+    traits = pd.Series("", index=sections.table.index, dtype="str")
+    for number, block in enumerate(project.sections):
+        own = sections.table["block"] == number
+        for name in block.cluster_by:
+            column = find_column(sections.columns, name)
+            if column is None:
+                raise InputError(
+                    f"{project.path}: [[sections]] block {number + 1}: cluster_by names '{name}', "
+                    f"which is no column of the sections. {suggest(name, sections.columns)}"
+                )
+            values = sections.columns.loc[own, column].astype("str").fillna("").str.strip()
+            traits[own] += f"{name} = " + values + "; "
+    return traits.str.removesuffix("; ")

@@ -1,0 +1,56 @@
+"""The layer `run_info`: what a result was made from. It holds no time and no absolute path."""
+
+import hashlib
+import json
+from importlib.metadata import version
+from pathlib import Path
+
+import pandas as pd
+
+from pipeline.inputs import Inputs
+from pipeline.project import Project
+from pipeline.stages.dikes import mechanism_table
+
+FORMAT_VERSION = 1
+_SHAPEFILE_PARTS = (".dbf", ".prj", ".cpg")
+
+
+def run_info(project: Project, inputs: Inputs, catalogue: pd.DataFrame) -> pd.DataFrame:
+    mechanisms = mechanism_table(project)
+    info = {
+        "format_version": str(FORMAT_VERSION),
+        "program_version": version("nwo-toets"),
+        "name": project.name,
+        "language": project.language,
+        "crs": str(project.crs),
+        "mechanisms": ",".join(mechanisms.query("assessed")["mechanism"].unique()),
+        "mechanisms_not_assessed": ",".join(mechanisms.query("~assessed")["mechanism"].unique()),
+        "settings": json.dumps(
+            project.settings.model_dump() | {"assembly": project.assembly.model_dump()}
+        ),
+        "catalogue": f"built-in, with {project.catalogue.name}"
+        if project.catalogue
+        else "built-in",
+        "catalogue_fingerprint": hashlib.sha256(
+            catalogue.to_csv(lineterminator="\n").encode()
+        ).hexdigest(),
+    }
+    files = {"project": [project.path]} | inputs.files
+    digests = {path: _digest(path) for path in {path for paths in files.values() for path in paths}}
+    for name, paths in files.items():
+        together = b"".join(sorted(digests[path] for path in paths))
+        info[f"fingerprint:{name}"] = hashlib.sha256(together).hexdigest()
+    return pd.DataFrame({"key": list(info), "value": list(info.values())})
+
+
+def _digest(path: Path) -> bytes:
+    """Of a file with its companions, or of a folder such as a File Geodatabase."""
+    parts = sorted(path.rglob("*")) if path.is_dir() else [path]
+    if path.suffix.lower() == ".shp":
+        parts += [path.with_suffix(suffix) for suffix in _SHAPEFILE_PARTS]
+    digests = []
+    for part in parts:
+        if part.is_file() and part.suffix != ".lock":
+            with part.open("rb") as file:
+                digests.append(hashlib.file_digest(file, "sha256").digest())
+    return b"".join(digests)

@@ -1,0 +1,62 @@
+"""The result GeoPackage, with a default style for each map layer."""
+
+from pathlib import Path
+
+import pandas as pd
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+
+GEOMETRY_TYPES = {
+    "trees": "Point",
+    "buildings": "MultiPolygon",
+    "zones": "MultiPolygon",
+    "profiles": "LineString Z",
+    "sections": "MultiLineString",
+    "reference_lines": "LineString",
+}
+_DATE = "2000-01-01T00:00:00.000Z"  # fixed, so that equal input gives an equal file
+
+
+def write_geopackage(path: Path, layers: dict[str, pd.DataFrame], styles: dict[str, str]) -> None:
+    """Write a new file. Version 1.3, since QGIS 3.22 warns about anything later."""
+    if styles:
+        layers = layers | {"layer_styles": _style_table(styles)}
+    pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": _DATE})
+    try:
+        for name, table in layers.items():
+            blank = [c for c in table if table[c].dtype == object and table[c].isna().all()]
+            kind = GEOMETRY_TYPES.get(name)
+            pyogrio.write_dataframe(
+                table.astype(dict.fromkeys(blank, "string")).reset_index(drop=True),
+                path,
+                layer=name,
+                driver="GPKG",
+                geometry_type=kind,
+                promote_to_multi=bool(kind and kind.startswith("Multi")),
+                use_arrow=len(table) > 0,
+                dataset_options={"VERSION": "1.3"},
+            )
+    except (DataLayerError, DataSourceError) as error:  # such as a full disk
+        raise OSError(str(error)) from error
+    finally:
+        pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": None})
+
+
+def _style_table(styles: dict[str, str]) -> pd.DataFrame:
+    # QGIS finds a style only if all of these columns are there, with an empty schema.
+    return pd.DataFrame(
+        {
+            "f_table_catalog": "",
+            "f_table_schema": "",
+            "f_table_name": list(styles),
+            "f_geometry_column": "geom",
+            "styleName": list(styles),
+            "styleQML": list(styles.values()),
+            "styleSLD": "",
+            "useAsDefault": True,
+            "description": "",
+            "owner": "",
+            "ui": "",
+            "update_time": _DATE,
+        }
+    )

@@ -1,0 +1,40 @@
+"""The colour and the words, in Dutch and English, of each value on the map."""
+
+from typing import NamedTuple
+
+
+class Key(NamedTuple):
+    colour: str
+    nl: str
+    en: str
+
+
+# Hues that stay apart for colour-blind readers: warm is open or bad, blue has passed.
+VERDICTS = {
+    "insufficient": Key("#a50f15", "onvoldoende", "insufficient"),
+    "assess_further": Key("#f0a202", "verder beoordelen", "assess further"),
+    "no_reference": Key("#cc79a7", "geen vakresultaat", "no reference"),
+    "sufficient": Key("#0072b2", "voldoende", "sufficient"),
+    "not_applicable": Key("#bdbdbd", "niet van toepassing", "not applicable"),
+}
+ZONES = {
+    "foreland": Key("#dcebf3", "voorland", "foreland"),
+    "outer_slope": Key("#a9cdb8", "buitentalud", "outer slope"),
+    "crest": Key("#a89f91", "kruin", "crest"),
+    "inner_slope_upper": Key("#9fc17f", "binnentalud, boven", "inner slope, upper"),
+    "inner_slope_lower": Key("#bdd69f", "binnentalud, onder", "inner slope, lower"),
+    "inner_berm": Key("#dde4ae", "binnenberm", "inner berm"),
+    "hinterland": Key("#f3f1df", "achterland", "hinterland"),
+}
+CATEGORIES = {
+    "Iv": Key("#08519c", "Iv: ruim binnen de signaleringswaarde", "Iv: well within signal norm"),
+    "IIv": Key("#3182bd", "IIv: binnen de signaleringswaarde", "IIv: within the signal norm"),
+    "IIIv": Key("#9ecae1", "IIIv: binnen de ondergrens", "IIIv: within the lower limit"),
+    "IVv": Key("#fee391", "IVv: mogelijk binnen de ondergrens", "IVv: may meet the lower limit"),
+    "Vv": Key("#ec7014", "Vv: voorbij de ondergrens", "Vv: past the lower limit"),
+    "VIv": Key("#8c2d04", "VIv: ruim voorbij de ondergrens", "VIv: far past the lower limit"),
+}
+UNKNOWN = Key("#d9d9d9", "onbekend", "unknown")
+PROFILE = Key("#636363", "dwarsprofiel", "profile")
+REFERENCE_LINE = Key("#252525", "referentielijn", "reference line")
+NOT_COVERED = {"nl": "zonder {}", "en": "not covering {}"}

@@ -1,0 +1,88 @@
+"""The default QGIS style of each map layer, for the GeoPackage's table `layer_styles`."""
+
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from assessment.terms import ALL_MECHANISMS
+from pipeline.writers import legends
+from pipeline.writers.legends import Key
+
+_SYMBOL_LAYERS = {"marker": "SimpleMarker", "fill": "SimpleFill", "line": "SimpleLine"}
+_EDGE = "60,60,60,255"
+_PROFILES_FROM_SCALE = 1500  # further out they would hide the zones
+
+
+def layer_style(
+    layer: str, language: str, mechanisms: Sequence[str], not_assessed: Sequence[str]
+) -> str:
+    """The style as QML. Every layer has a class for any other value, so no feature is hidden."""
+    root = Element("qgis", version="3.22.0", styleCategories="Symbology|Rendering")
+    if layer in ("trees", "buildings"):
+        suffix = f" ({legends.NOT_COVERED[language].format(', '.join(not_assessed))})"
+        kind = "marker" if layer == "trees" else "fill"
+        look = {"name": "circle", "size": "1.9", "outline_color": _EDGE, "outline_width": "0.1"}
+        symbols = _classes(root, "verdict", legends.VERDICTS, language, suffix * bool(not_assessed))
+    elif layer == "zones":
+        kind, look = "fill", {"outline_style": "no"}
+        symbols = _classes(root, "zone", legends.ZONES, language)
+    elif layer == "sections":
+        kind, look = "line", {"line_width": "0.5", "capstyle": "flat"}
+        symbols = _classes(root, "category_with", legends.CATEGORIES, language)
+    else:
+        key = legends.PROFILE if layer == "profiles" else legends.REFERENCE_LINE
+        kind, look = "line", {"line_width": "0.08" if layer == "profiles" else "0.2"}
+        symbols = _classes(root, "''", {}, language, other=key)
+        if layer == "profiles":
+            root.set("hasScaleBasedVisibilityFlag", "1")
+            root.attrib |= {"minScale": str(_PROFILES_FROM_SCALE), "maxScale": "0"}
+
+    for symbol, key in symbols:
+        symbol.attrib |= {"type": kind, "alpha": "1", "clip_to_extent": "1"}
+        drawn = SubElement(symbol, "layer", {"class": _SYMBOL_LAYERS[kind], "enabled": "1"})
+        colour = ",".join(str(part) for part in (*bytes.fromhex(key.colour[1:]), 255))
+        _options(drawn, look | {"line_color" if kind == "line" else "color": colour})
+        if layer == "sections":
+            _side_by_side(drawn, mechanisms)
+    return tostring(root, encoding="unicode")
+
+
+def _classes(
+    root: Element,
+    column: str,
+    keys: dict[str, Key],
+    language: str,
+    suffix: str = "",
+    other: Key = legends.UNKNOWN,
+) -> list[tuple[Element, Key]]:
+    renderer = SubElement(root, "renderer-v2", type="categorizedSymbol", attr=column)
+    categories, symbols = SubElement(renderer, "categories"), SubElement(renderer, "symbols")
+    made = []
+    # The empty value is QGIS's class for all other values.
+    for number, (value, key) in enumerate([*keys.items(), ("", other)]):
+        label = getattr(key, language) + suffix
+        SubElement(
+            categories, "category", value=value, label=label, symbol=str(number), render="true"
+        )
+        made.append((SubElement(symbols, "symbol", name=str(number)), key))
+    return made
+
+
+def _side_by_side(symbol_layer: Element, mechanisms: Sequence[str]) -> None:
+    """The sections of all mechanisms lie on one line, so draw each a step further to its right."""
+    order = [m for m in ALL_MECHANISMS if m in mechanisms]
+    listed = ", ".join(f"'{mechanism}'" for mechanism in order)
+    steps = f'0.6 * (array_find(array({listed}), "mechanism") - {(len(order) - 1) / 2})'
+    offset = {"active": "true", "expression": steps, "type": "3"}
+    _options(
+        SubElement(symbol_layer, "data_defined_properties"),
+        {"name": "", "properties": {"offset": offset}, "type": "collection"},
+    )
+
+
+def _options(parent: Element, values: dict, **name: str) -> None:
+    options = SubElement(parent, "Option", {"type": "Map"} | name)
+    for key, value in values.items():
+        if isinstance(value, dict):
+            _options(options, value, name=key)
+        else:
+            SubElement(options, "Option", type="QString", name=key, value=value)
