@@ -1,15 +1,14 @@
-"""The files that a run hands over."""
+"""The output files of a run."""
 
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import pandas as pd
 
-from pipeline.errors import InputError, suggest
 from pipeline.files import publish, scratch_folder
-from pipeline.writers.geopackage import write_geopackage
-from pipeline.writers.styles import layer_styles
-from pipeline.writers.worklist import worklist_target, write_worklist
+from pipeline.writers.geopackage import GEOMETRY_TYPES, write_geopackage
+from pipeline.writers.styles import layer_style
+from pipeline.writers.worklist import worklist_path, write_worklist
 
 OUTPUTS = ("gpkg",)
 
@@ -23,17 +22,13 @@ def write_outputs(
     mechanisms: Sequence[str],
     not_assessed: Sequence[str],
 ) -> list[Path]:
-    """Write the asked outputs and the worklist. Nothing is replaced until all are finished."""
-    for output in outputs:
-        if output not in OUTPUTS:
-            raise InputError(f"Unknown output '{output}'. {suggest(output, OUTPUTS)}")
-    styles = layer_styles(layers, language, not_assessed)
+    """Write all files in full before any replaces an earlier one. Returns where they went."""
     with scratch_folder(folder) as scratch:
-        targets = {}
+        names = []
         if "gpkg" in outputs:
-            write_geopackage(layers, styles, scratch / "nwo.gpkg")
-            targets["nwo.gpkg"] = folder / "nwo.gpkg"
-        if "worklist" in layers:
-            write_worklist(layers["worklist"], scratch / "worklist.csv", language)
-            targets["worklist.csv"] = worklist_target(folder)
-        return [publish(scratch / fresh, target) for fresh, target in targets.items()]
+            styles = {n: layer_style(n, language, mechanisms, not_assessed) for n in GEOMETRY_TYPES}
+            write_geopackage(scratch / "nwo.gpkg", layers, styles)
+            names.append("nwo.gpkg")
+        names.append(worklist_path(folder).name)
+        write_worklist(scratch / names[-1], layers["worklist"])
+        return [publish(scratch / file, folder / file) for file in names]

@@ -1,150 +1,88 @@
-"""QGIS styles. Verdicts take Okabe and Ito's colours, and differ in size as well."""
+"""The default QGIS style of each map layer, for the GeoPackage's table `layer_styles`."""
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-import geopandas as gpd
-import pandas as pd
+from assessment.terms import ALL_MECHANISMS
+from pipeline.writers import legends
+from pipeline.writers.legends import Key
 
-from pipeline.writers.words import FIELDS, word
-
-QGIS_VERSION = "3.22.0"
-
-# Colour, and the diameter of a tree in mm. Worst first.
-_VERDICTS = {
-    "insufficient": ("#a83200", 3.4),
-    "assess_further": ("#f0b000", 2.8),
-    "no_reference": ("#cc79a7", 2.4),
-    "sufficient": ("#0072b2", 2.0),
-    "not_applicable": ("#d9d9d9", 1.6),
-}
-_CATEGORIES = {
-    "VIv": "#67001f",
-    "Vv": "#c43c3c",
-    "IVv": "#f4a582",
-    "IIIv": "#92c5de",
-    "IIv": "#4393c3",
-    "Iv": "#1a4f8a",
-}
-_ZONES = {
-    "foreland": "#dcecf4",
-    "outer_slope": "#b9d3c2",
-    "crest": "#a8a29a",
-    "inner_slope_upper": "#b4c98c",
-    "inner_slope_lower": "#cfdea9",
-    "inner_berm": "#e6dcae",
-    "hinterland": "#f4f2e4",
-}
+_SYMBOL_LAYERS = {"marker": "SimpleMarker", "fill": "SimpleFill", "line": "SimpleLine"}
+_EDGE = "60,60,60,255"
+_PROFILES_FROM_SCALE = 1500  # further out they would hide the zones
 
 
-class Rule(NamedTuple):
-    label: str
-    condition: str  # a QGIS expression; ELSE for the rest, empty for all
-    colour: str
-    size_mm: float
-    level: int = 0  # higher is drawn on top
+def layer_style(
+    layer: str, language: str, mechanisms: Sequence[str], not_assessed: Sequence[str]
+) -> str:
+    """The style as QML. Every layer has a class for any other value, so no feature is hidden."""
+    root = Element("qgis", version="3.22.0", styleCategories="Symbology|Rendering")
+    if layer in ("trees", "buildings"):
+        suffix = f" ({legends.NOT_COVERED[language].format(', '.join(not_assessed))})"
+        kind = "marker" if layer == "trees" else "fill"
+        look = {"name": "circle", "size": "1.9", "outline_color": _EDGE, "outline_width": "0.1"}
+        symbols = _classes(root, "verdict", legends.VERDICTS, language, suffix * bool(not_assessed))
+    elif layer == "zones":
+        kind, look = "fill", {"outline_style": "no"}
+        symbols = _classes(root, "zone", legends.ZONES, language)
+    elif layer == "sections":
+        kind, look = "line", {"line_width": "0.5", "capstyle": "flat"}
+        symbols = _classes(root, "category_with", legends.CATEGORIES, language)
+    else:
+        key = legends.PROFILE if layer == "profiles" else legends.REFERENCE_LINE
+        kind, look = "line", {"line_width": "0.08" if layer == "profiles" else "0.2"}
+        symbols = _classes(root, "''", {}, language, other=key)
+        if layer == "profiles":
+            root.set("hasScaleBasedVisibilityFlag", "1")
+            root.attrib |= {"minScale": str(_PROFILES_FROM_SCALE), "maxScale": "0"}
 
-
-class Style(NamedTuple):
-    symbol: str  # marker, line or fill
-    rules: list[Rule]
-    aliases: dict[str, str]
-
-
-def layer_styles(
-    layers: dict[str, pd.DataFrame], language: str, not_assessed: Sequence[str]
-) -> dict[str, Style]:
-    """A style for each map layer, in which no feature goes undrawn."""
-    return {
-        name: Style(*_legend(name, language, not_assessed), aliases(frame.columns, language))
-        for name, frame in layers.items()
-        if isinstance(frame, gpd.GeoDataFrame)
-    }
-
-
-def aliases(columns: Iterable[str], language: str) -> dict[str, str]:
-    return {column: word(column, language) for column in columns if column in FIELDS}
-
-
-def _legend(name: str, language: str, not_assessed: Sequence[str]) -> tuple[str, list[Rule]]:
-    if name in ("trees", "buildings"):
-        return "marker" if name == "trees" else "fill", verdict_rules(language, not_assessed)
-    if name == "sections":
-        # The mechanisms' sections overlap: the worst shows, and no result hides a pass.
-        rules = [
-            Rule(word(key, language), f"\"category_with\" = '{key}'", colour, 0.9, level)
-            for (key, colour), level in zip(_CATEGORIES.items(), (6, 5, 4, 2, 1, 0), strict=True)
-        ]
-        return "line", [*rules, Rule(word("no_category", language), "ELSE", "#808080", 0.9, 3)]
-    if name == "zones":
-        labels = {"outer_slope": "outer_slope_zone"}  # also the name of a column
-        rules = [
-            Rule(word(labels.get(key, key), language), f"\"zone\" = '{key}'", colour, 0)
-            for key, colour in _ZONES.items()
-        ]
-        return "fill", [*rules, Rule(word("unknown", language), "ELSE", "#e3cfe3", 0)]
-    colour, width = ("#28000000", 0.1) if name == "profiles" else ("#333333", 0.2)
-    return "line", [Rule(word(name, language), "", colour, width)]
-
-
-def verdict_rules(language: str, not_assessed: Sequence[str], field: str = "verdict") -> list[Rule]:
-    """The legend of verdicts. The two that clear an object name the mechanisms left out."""
-    caveat = f" ({word('not_covered', language)} {', '.join(not_assessed)})" if not_assessed else ""
-    rules = [
-        Rule(
-            word(key, language) + (caveat if key in ("sufficient", "not_applicable") else ""),
-            f"\"{field}\" = '{key}'",
-            colour,
-            size,
-            len(_VERDICTS) - rank,
-        )
-        for rank, (key, (colour, size)) in enumerate(_VERDICTS.items())
-    ]
-    return [*rules, Rule(word("unknown", language), "ELSE", "#000000", 2.4, 3)]
-
-
-def qml(style: Style) -> str:
-    root = Element("qgis", version=QGIS_VERSION, styleCategories="Symbology|Fields")
-    add_style(root, style)
+    for symbol, key in symbols:
+        symbol.attrib |= {"type": kind, "alpha": "1", "clip_to_extent": "1"}
+        drawn = SubElement(symbol, "layer", {"class": _SYMBOL_LAYERS[kind], "enabled": "1"})
+        colour = ",".join(str(part) for part in (*bytes.fromhex(key.colour[1:]), 255))
+        _options(drawn, look | {"line_color" if kind == "line" else "color": colour})
+        if layer == "sections":
+            _side_by_side(drawn, mechanisms)
     return tostring(root, encoding="unicode")
 
 
-def add_style(parent: Element, style: Style) -> None:
-    """Add the renderer and the field names to a style document or a project's layer."""
-    if style.rules:
-        renderer = SubElement(parent, "renderer-v2", type="RuleRenderer", symbollevels="0")
-        rules = SubElement(renderer, "rules", key="root")
-        symbols = SubElement(renderer, "symbols")
-        for n, rule in enumerate(style.rules):
-            SubElement(
-                rules,
-                "rule",
-                key=f"rule{n}",
-                symbol=str(n),
-                label=rule.label,
-                filter=rule.condition,
-            )
-            symbol = SubElement(symbols, "symbol", name=str(n), type=style.symbol, alpha="1")
-            _add_symbol_layer(symbol, style.symbol, rule)
-    names = SubElement(parent, "aliases")
-    for field, alias in style.aliases.items():
-        SubElement(names, "alias", field=field, name=alias)
+def _classes(
+    root: Element,
+    column: str,
+    keys: dict[str, Key],
+    language: str,
+    suffix: str = "",
+    other: Key = legends.UNKNOWN,
+) -> list[tuple[Element, Key]]:
+    renderer = SubElement(root, "renderer-v2", type="categorizedSymbol", attr=column)
+    categories, symbols = SubElement(renderer, "categories"), SubElement(renderer, "symbols")
+    made = []
+    # The empty value is QGIS's class for all other values.
+    for number, (value, key) in enumerate([*keys.items(), ("", other)]):
+        label = getattr(key, language) + suffix
+        SubElement(
+            categories, "category", value=value, label=label, symbol=str(number), render="true"
+        )
+        made.append((SubElement(symbols, "symbol", name=str(number)), key))
+    return made
 
 
-def _add_symbol_layer(symbol: Element, kind: str, rule: Rule) -> None:
-    size = str(rule.size_mm)
-    if kind == "line":
-        options = {"line_color": rule.colour, "line_width": size, "capstyle": "flat"}
-    else:
-        options = {"color": rule.colour, "outline_color": "#333333", "outline_width": "0.15"}
-        if kind == "marker":
-            options |= {"name": "circle", "size": size}
-        elif rule.size_mm:  # an edge in its own colour keeps a building visible from afar
-            options |= {"outline_color": rule.colour, "outline_width": f"{rule.size_mm / 6:.2f}"}
+def _side_by_side(symbol_layer: Element, mechanisms: Sequence[str]) -> None:
+    """The sections of all mechanisms lie on one line, so draw each a step further to its right."""
+    order = [m for m in ALL_MECHANISMS if m in mechanisms]
+    listed = ", ".join(f"'{mechanism}'" for mechanism in order)
+    steps = f'0.6 * (array_find(array({listed}), "mechanism") - {(len(order) - 1) / 2})'
+    offset = {"active": "true", "expression": steps, "type": "3"}
+    _options(
+        SubElement(symbol_layer, "data_defined_properties"),
+        {"name": "", "properties": {"offset": offset}, "type": "collection"},
+    )
+
+
+def _options(parent: Element, values: dict, **name: str) -> None:
+    options = SubElement(parent, "Option", {"type": "Map"} | name)
+    for key, value in values.items():
+        if isinstance(value, dict):
+            _options(options, value, name=key)
         else:
-            options["outline_style"] = "no"
-    attributes = {"class": f"Simple{kind.title()}", "enabled": "1", "pass": str(rule.level)}
-    values = SubElement(SubElement(symbol, "layer", attributes), "Option", type="Map")
-    for name, value in options.items():
-        SubElement(values, "Option", name=name, value=value, type="QString")
+            SubElement(options, "Option", type="QString", name=key, value=value)
