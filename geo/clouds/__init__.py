@@ -1,0 +1,1 @@
+"""Points in, terrain, trees and buildings out. Coordinates and heights are metres."""

@@ -1,0 +1,197 @@
+"""A scan campaign, from its files to scan.gpkg and terrain.tif."""
+
+import hashlib
+import shutil
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+
+import geo.clouds
+from pipeline.console import Progress, silent
+from pipeline.errors import InputError
+from pipeline.files import publish, scratch_folder
+from pipeline.issues import Issue, Issues
+from pipeline.scan.clouds import describe, find_clouds, metres_per_unit
+from pipeline.scan.merge import merge_buildings, merge_trees, stored, write_terrain
+from pipeline.scan.tiles import (
+    OVERLAP_M,
+    SPARSE_PER_M2,
+    Job,
+    Piece,
+    Tile,
+    index_cloud,
+    result_path,
+    survey_tile,
+)
+from pipeline.scan.workers import Spread, start_workers
+
+_RD_AREA = shapely.box(-7_000, 289_000, 300_000, 629_000)
+
+
+@dataclass(frozen=True)
+class Scan:
+    trees: gpd.GeoDataFrame
+    buildings: gpd.GeoDataFrame
+    uncovered: gpd.GeoDataFrame  # `reason`, and the area if it is known
+    issues: Issues
+    geopackage: Path
+    terrain: Path
+    tiles_surveyed: int
+    tiles_reused: int
+
+
+def scan(
+    clouds: Iterable[str | Path],
+    out: str | Path,
+    *,
+    crs: str | None = None,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    tile_m: int = 250,
+    progress: Progress = silent,
+) -> Scan:
+    """Find the trees, buildings and terrain in point clouds, and write them to the folder `out`.
+
+    `crs` is that of the results, and of files that state none. A script that uses more than one
+    worker must call this under `if __name__ == "__main__":`.
+    """
+    if tile_m < OVERLAP_M:
+        raise InputError(f"The tile size must be at least {OVERLAP_M} m.")
+    out, issues = Path(out).resolve(), Issues()
+    headers, failed = {}, {}
+    for path in find_clouds(clouds):
+        try:
+            headers[path] = describe(path)
+        except InputError as error:
+            failed[path] = str(error)
+    job = Job(out / ".nwo-cache", _choose_crs(crs, headers, issues), tile_m, _method())
+    with scratch_folder(out) as scratch:
+        with start_workers(workers, scheduler) as spread:
+            tiles = _index(job, list(headers), spread, failed, progress)
+            if not tiles:
+                raise InputError("\n".join(failed.values()) or "The clouds hold only noise.")
+            results = {tile: result_path(job, tile, pieces) for tile, pieces in tiles.items()}
+            new = {tile: tiles[tile] for tile, path in results.items() if not path.exists()}
+            _survey(job, new, spread, progress)
+        shutil.rmtree(job.cache / "points", ignore_errors=True)
+
+        progress("Writing", 0, 0)
+        trees, buildings = merge_trees(job, results), merge_buildings(job, results)
+        uncovered = _uncovered(job, results, failed, headers, issues)
+        if sparse := len(list(stored(results, "sparse"))):
+            issues.add(
+                "warning",
+                f"{sparse} tile(s) have under {SPARSE_PER_M2} points per m2: trees and buildings "
+                "will be missed there.",
+            )
+        _write_layers(scratch / "scan.gpkg", trees, buildings, uncovered, issues)
+        write_terrain(job, results, scratch / "terrain.tif")
+        package, terrain = (publish(scratch / n, out / n) for n in ("scan.gpkg", "terrain.tif"))
+    return Scan(
+        trees, buildings, uncovered, issues, package, terrain, len(new), len(tiles) - len(new)
+    )
+
+
+def _method() -> str:
+    """Cached tiles lapse when the code that made them changes."""
+    folders = (Path(geo.clouds.__file__).parent, Path(__file__).parent)
+    sources = (path.read_bytes() for folder in folders for path in sorted(folder.glob("*.py")))
+    return hashlib.sha256(b"".join(sources)).hexdigest()
+
+
+def _choose_crs(asked: str | None, headers: dict, issues: Issues) -> CRS | None:
+    stated = [crs for crs, _ in headers.values() if crs]
+    bare = {path: bounds for path, (crs, bounds) in headers.items() if not crs}
+    remedy = "Give a projected one with --crs, such as EPSG:28992."
+    try:
+        crs = CRS(asked).to_2d() if asked else next((c for c in stated if c.is_projected), None)
+    except CRSError as error:
+        raise InputError(f"'{asked}' is not a known coordinate system. {remedy}") from error
+    if (crs and not crs.is_projected) or (stated and not crs):
+        raise InputError(f"{(crs or stated[0]).name} is not a map projection. {remedy}")
+    if bare and not asked:
+        if not crs and all(_RD_AREA.intersects(shapely.box(*b)) for b in bare.values()):
+            crs = CRS("EPSG:28992")
+        issues.add(
+            "warning",
+            f"{len(bare)} file(s), such as {next(iter(bare)).name}, state no coordinate system: "
+            f"taken as {crs.name if crs else 'local, in metres'}. Use --crs if that is wrong.",
+        )
+    return crs
+
+
+def _index(
+    job: Job, clouds: list[Path], spread: Spread, failed: dict[Path, str], progress: Progress
+) -> dict[Tile, list[Piece]]:
+    tiles = defaultdict(list)
+    progress("Reading clouds", 0, len(clouds))
+    for done, pieces in enumerate(spread(index_cloud, [(job, cloud) for cloud in clouds])):
+        if isinstance(pieces, str):
+            failed[clouds[done]] = pieces
+        else:
+            for tile, piece in pieces.items():
+                tiles[tile].append(piece)
+        progress("Reading clouds", done + 1, len(clouds))
+    return tiles
+
+
+def _survey(job: Job, tiles: dict[Tile, list[Piece]], spread: Spread, progress: Progress) -> None:
+    # A file known from an earlier run is cut again only if it shares a tile with a new one.
+    uncut = {p.cloud for pieces in tiles.values() for p in pieces if not p.path.exists()}
+    for outcome in spread(index_cloud, [(job, cloud, True) for cloud in uncut]):
+        if isinstance(outcome, str):
+            raise InputError(outcome)
+    for done, _ in enumerate(spread(survey_tile, [(job, *item) for item in tiles.items()]), 1):
+        progress("Surveying tiles", done, len(tiles))
+
+
+def _uncovered(
+    job: Job, results: dict[Tile, Path], failed: dict[Path, str], headers: dict, issues: Issues
+) -> gpd.GeoDataFrame:
+    gaps = []
+    for path, reason in failed.items():
+        area = None
+        if path in headers:
+            crs, bounds = headers[path]
+            box = gpd.GeoSeries([shapely.box(*bounds)], crs=crs)
+            area = (box.to_crs(job.crs) if crs else box).iloc[0]
+        gaps.append((reason, area))
+    for (i, j), _ in stored(results, "groundless"):
+        corners = np.array([i, j, i + 1, j + 1]) * job.tile_m / metres_per_unit(job.crs)
+        gaps.append(("A tile has no ground points to measure from.", shapely.box(*corners)))
+    for reason, area in gaps:
+        where = "x {0:.0f} to {2:.0f}, y {1:.0f} to {3:.0f}".format(*area.bounds) if area else None
+        issues.add("error", f"{reason} Left uncovered: {where or 'an unknown area'}.")
+    reasons = pd.Series([reason for reason, _ in gaps], dtype="str")
+    return gpd.GeoDataFrame({"reason": reasons}, geometry=[area for _, area in gaps], crs=job.crs)
+
+
+def _write_layers(
+    path: Path,
+    trees: gpd.GeoDataFrame,
+    buildings: gpd.GeoDataFrame,
+    uncovered: gpd.GeoDataFrame,
+    issues: Issues,
+) -> None:
+    problems = pd.DataFrame(issues.rows, columns=Issue._fields)[["severity", "message"]]
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")  # it is in the issues
+        for name, layer, kind in (
+            ("trees", trees, "Point"),
+            ("buildings", buildings, "Polygon"),
+            ("uncovered", uncovered, "Polygon"),
+            ("issues", problems, None),
+        ):
+            pyogrio.write_dataframe(
+                layer, path, layer=name, geometry_type=kind, dataset_options={"VERSION": "1.2"}
+            )

@@ -1,0 +1,64 @@
+"""One way to hand out work: to processes on this machine, or to a Dask cluster."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from multiprocessing import get_context
+from typing import Any
+
+from pipeline.errors import InputError
+
+# Calls a function with each tuple of arguments, and gives the results in that order.
+Spread = Callable[[Callable[..., Any], list[tuple]], Iterator[Any]]
+
+
+@contextmanager
+def start_workers(workers: int | None, scheduler: str | None) -> Iterator[Spread]:
+    if scheduler:
+        with _cluster(scheduler) as spread:
+            yield spread
+        return
+    count = min(workers or os.cpu_count() or 1, 61)  # the most that Windows allows
+    pool = ProcessPoolExecutor(count, mp_context=get_context("spawn"))
+
+    def locally(function: Callable[..., Any], tasks: list[tuple]) -> Iterator[Any]:
+        if count == 1 or len(tasks) < 2:
+            return (function(*task) for task in tasks)
+        return pool.map(function, *zip(*tasks, strict=True))
+
+    try:
+        yield locally
+    except BrokenProcessPool as error:
+        raise InputError(
+            "A worker process ended, probably for lack of memory. Run again with fewer --workers "
+            "or a smaller --tile-size."
+        ) from error
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Spread]:
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError as error:
+        raise InputError('--scheduler needs Dask: pip install "nwo-toets[dask]"') from error
+    try:
+        client = Client(address, timeout=15, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {address}: {error}") from error
+
+    def remotely(function: Callable[..., Any], tasks: list[tuple]) -> Iterator[Any]:
+        futures = [client.submit(function, *task, pure=False) for task in tasks]
+        return (future.result() for future in futures)
+
+    with client:
+        try:
+            yield remotely
+        except KilledWorker as error:
+            raise InputError(
+                "One task keeps ending Dask workers. Give them more memory, or choose a smaller "
+                "--tile-size."
+            ) from error

@@ -1,0 +1,190 @@
+import dask
+import fiona
+import laspy
+import numpy as np
+import pytest
+import rasterio
+from distributed import LocalCluster
+from geopandas.testing import assert_geodataframe_equal
+from pyproj import CRS
+
+from pipeline.scan.campaign import scan
+from pipeline.scan.clouds import describe, read_chunks
+
+ORIGIN = np.array([150_200, 430_200, 0])  # the scene lies across a corner of four tiles
+TREES = [(20, 20, 12, 8), (50, 50, 18, 10), (75, 30, 8, 6)]  # x, y, height, crown diameter
+
+
+def scene(trees=TREES):
+    """x, y, z and class: a field at 2 m, a house across a tile's edge, a lamp post and a car."""
+    random = np.random.default_rng(1)
+    x, y = random.uniform(0, 100, (2, 100_000))
+    z, kind = random.normal(2, 0.01, len(x)), np.full(len(x), 2)
+    for east, north, length, width, height, code in [
+        (50, 80, 12, 8, 6, 6),
+        (10, 60, 1.2, 0.4, 8, 1),
+        (30, 50, 4.5, 1.8, 1.5, 1),
+    ]:
+        hit = (abs(x - east) < length / 2) & (abs(y - north) < width / 2)
+        z[hit], kind[hit] = z[hit] + height, code
+    for east, north, height, crown in trees:
+        out = np.hypot(x - east, y - north) / (crown / 2)
+        hit = (out < 1) & (random.random(len(x)) < 0.7)
+        z[hit] += height * (1 - 0.5 * out[hit] ** 2) - random.uniform(0, 0.6, hit.sum())
+        kind[hit] = 1
+    return np.column_stack([x, y, z, kind])
+
+
+def save(path, points, crs="EPSG:28992", unit=1.0):
+    cloud = laspy.create(point_format=6, file_version="1.4")
+    cloud.header.offsets, cloud.header.scales = ORIGIN / unit, [0.001] * 3
+    if crs:
+        cloud.header.add_crs(CRS(crs))
+    cloud.x, cloud.y, cloud.z = ((points[:, :3] + ORIGIN) / unit).T
+    cloud.classification = points[:, 3].astype("u1")
+    cloud.write(path)
+    return path
+
+
+def halves(folder, points):
+    west = points[:, 0] < 21
+    return save(folder / "west.laz", points[west]), save(folder / "east.laz", points[~west])
+
+
+@pytest.mark.parametrize("classes", [1, 0], ids=["classified", "unclassified"])
+def test_a_scene_is_measured(nwo, tmp_path, classes):
+    cloud = save(tmp_path / "dijk é.laz", scene() * [1, 1, 1, classes], crs=None)
+    status, _, err = nwo("scan", cloud, "--out", tmp_path, "--workers", 1)
+    assert status == 0 and "taken as Amersfoort" in err
+    with fiona.open(tmp_path / "scan.gpkg", layer="trees") as layer:
+        assert layer.crs.to_epsg() == 28992
+        found = [
+            (
+                *(tree.geometry.coordinates - ORIGIN[:2]),
+                tree.properties["height_m"],
+                tree.properties["crown_diameter_m"],
+            )
+            for tree in layer
+        ]
+    assert np.array(found) == pytest.approx(np.array(TREES), abs=0.6)
+    with fiona.open(tmp_path / "scan.gpkg", layer="buildings") as layer:
+        (house,) = layer
+        assert house.properties["height_m"] == pytest.approx(6, abs=0.1)
+        assert layer.bounds == pytest.approx((150_244, 430_276, 150_256, 430_284), abs=0.6)
+    with rasterio.open(tmp_path / "terrain.tif") as terrain:
+        under_tree, under_house = terrain.sample([(150_220, 430_220), (150_250, 430_280)])
+        assert under_tree[0] == pytest.approx(2, abs=0.05) and under_house[0] == terrain.nodata
+
+
+def test_a_mobile_scan_adds_the_stem_and_feet_become_metres(tmp_path):
+    angle, z = np.random.default_rng(1).uniform([0, 2], [np.pi, 5], (3000, 2)).T
+    stem = np.column_stack([21 + 0.2 * np.cos(angle), 20 + 0.2 * np.sin(angle), z, 0 * z])
+    feet = {"crs": "EPSG:2992", "unit": 0.3048}
+    clouds = save(tmp_path / "air.las", scene(), **feet), save(tmp_path / "car.las", stem, **feet)
+    trees = scan(clouds, tmp_path, workers=1).trees
+    assert list(trees["stem_diameter_source"]) == ["measured", "estimated", "estimated"]
+    assert trees["stem_diameter_m"][0] == pytest.approx(0.4, abs=0.02)
+    assert trees["height_m"][0] == pytest.approx(12, abs=0.3)
+    assert trees.geometry.x[0] * 0.3048 == pytest.approx(150_221, abs=0.02)
+
+
+def test_small_tiles_in_a_pool_equal_the_whole(shared_data, tmp_path):
+    cloud = shared_data / "lidar/delft/ahn3_delft_2.laz"
+    points = laspy.read(cloud)
+    for name, half in (("a.laz", points.y < 447_530), ("b.laz", points.y >= 447_530)):
+        points[half].write(tmp_path / name)
+    whole = scan([cloud], tmp_path / "whole", tile_m=700, workers=1)
+    tiled = scan([tmp_path / "*.laz"], tmp_path / "tiled", tile_m=120, workers=2)
+    assert len(whole.trees) == len(tiled.trees) > 20
+    for axis in ("x", "y"):
+        ours, theirs = (np.sort(getattr(one.trees.geometry, axis)) for one in (whole, tiled))
+        assert ours == pytest.approx(theirs, abs=0.01)
+    assert np.sort(whole.trees["height_m"]) == pytest.approx(np.sort(tiled.trees["height_m"]), 0.01)
+    assert_geodataframe_equal(whole.buildings, tiled.buildings, check_less_precise=True)
+
+
+def test_a_rerun_surveys_only_what_changed(tmp_path):
+    clouds = halves(tmp_path, scene())
+    first, again = (scan(clouds, tmp_path, workers=1, tile_m=50) for _ in range(2))
+    assert (again.tiles_surveyed, again.tiles_reused) == (0, first.tiles_surveyed)
+    assert_geodataframe_equal(first.trees, again.trees)
+    felled = scan(halves(tmp_path, scene(TREES[:2])), tmp_path, workers=1, tile_m=50)
+    assert 0 < felled.tiles_surveyed < first.tiles_surveyed
+    assert list(felled.trees["object_id"]) == list(first.trees["object_id"][:2])
+
+
+@pytest.mark.parametrize("suffix, lost", [("laz", 5000), ("las", 3000), ("las", 3001)])
+def test_a_truncated_file_is_named_and_the_others_finish(nwo, tmp_path, suffix, lost):
+    points = scene()
+    good = save(tmp_path / "good.laz", points[points[:, 0] < 40])
+    cut = save(tmp_path / f"cut.{suffix}", points[points[:, 0] >= 40])
+    cut.write_bytes(cut.read_bytes()[:-lost])
+    status, out, err = nwo("scan", good, cut, "--out", tmp_path / "out", "--workers", 1)
+    assert status == 0 and out.startswith("1 trees") and "Incomplete" in out
+    assert f"{cut.name}: truncated" in err and "x 150240 to 150300" in err
+    status, _, err = nwo("scan", cut, "--out", tmp_path / "out")
+    assert status == 2 and f"{cut.name}: truncated" in err
+
+
+@pytest.mark.parametrize(
+    "name, options, cause",
+    [
+        ("a.e57", [], "PDAL"),
+        ("a.ply", [], "PDAL"),
+        ("ept.json", [], "PDAL"),
+        ("a.laz", [], "not a LAS"),
+        ("a.laz", ["absent.laz"], "no point cloud found"),
+        ("a.laz", ["--crs", "nonsense"], "not a known coordinate system"),
+        ("a.laz", ["--crs", "EPSG:4326"], "not a map projection"),
+    ],
+)
+def test_refusals_give_the_cause(nwo, tmp_path, name, options, cause):
+    (tmp_path / name).write_bytes(b"something else")
+    status, _, err = nwo("scan", tmp_path / name, *options, "--out", tmp_path / "out")
+    assert status == 2 and cause in err
+
+
+def test_a_cloud_too_sparse_to_show_trees_says_so(nwo, tmp_path):
+    cloud = save(tmp_path / "thin.laz", scene()[::100])
+    status, _, err = nwo("scan", cloud, "--out", tmp_path, "--workers", 1)
+    assert status == 0 and "will be missed" in err
+
+
+def test_every_format_is_read_whole(shared_data):
+    paths = sorted((shared_data / "lidar/formats").iterdir())
+    assert len(paths) == 10
+    for path in paths:
+        count = sum(len(chunk["x"]) for chunk in read_chunks(path, describe(path)[0]))
+        assert count == (np.asarray(laspy.read(path).classification) != 7).sum(), path
+
+
+def test_a_dask_cluster_that_loses_a_worker_equals_the_local_run(tmp_path):
+    clouds = halves(tmp_path, scene())
+    local = scan(clouds, tmp_path / "local", workers=1, tile_m=50)
+    with (
+        dask.config.set({"distributed.comm.timeouts.connect": "5s"}),
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            local_directory=tmp_path,
+        ) as cluster,
+    ):
+        ended = []
+
+        def end_a_worker(step, done, total):
+            if step == "Surveying tiles" and done == 1:
+                ended.append(cluster.workers[0].process.process)
+                cluster.sync(ended[0].kill)
+
+        remote = scan(
+            clouds,
+            tmp_path / "dask",
+            scheduler=cluster.scheduler_address,
+            tile_m=50,
+            progress=end_a_worker,
+        )
+    assert ended and not ended[0].is_alive()
+    assert_geodataframe_equal(local.trees, remote.trees)
+    assert_geodataframe_equal(local.buildings, remote.buildings)
