@@ -159,13 +159,13 @@ def _resembles_rd(crs: CRS) -> bool:
     projection = crs.coordinate_operation
     if projection is None or "stereographic" not in projection.method_name.lower():
         return False
-    own = {parameter.code: parameter.value for parameter in projection.params}
+    own = {parameter.code: float(parameter.value) for parameter in projection.params}
     return all(abs(own.get(code, np.inf) - value) <= slack for code, (value, slack) in _RD.items())
 
 
 def _within(boxes: np.ndarray, area: Bounds, margin: float) -> np.ndarray:
     low, high = np.array(area[:2]) - margin, np.array(area[2:]) + margin
-    return (boxes[:, 2:] >= low).all(axis=1) & (boxes[:, :2] <= high).all(axis=1)
+    return np.asarray(((boxes[:, 2:] >= low) & (boxes[:, :2] <= high)).all(axis=1))
 
 
 def _check_fit(shapes: np.ndarray, target: CRS, near: Bounds | None, source: Source) -> None:

@@ -130,6 +130,8 @@ def _table(rows: list[Row], source: Source, notes: list[str], ragged: bool) -> p
     if start:
         notes.append(f"header on row {header_row}; the {start} filled rows above it are left out")
     body = [(number, cells) for number, cells in rows[start + 1 :] if cells != header]
+    if body and plain_name(body[-1][1][0]) in ("total", "totaal"):
+        notes.append(f"left out: the total on row {body.pop()[0]}")
     width = max(len(cells) for _, cells in rows[start:]) if ragged else len(header)
     if width > MAX_COLUMNS and not ragged or width * len(body) > MAX_CELLS:
         raise InputError(f"{source}: a table may have {MAX_COLUMNS} columns, {MAX_CELLS:,} cells.")

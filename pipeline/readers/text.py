@@ -21,6 +21,11 @@ def decode(data: bytes, place: Path | str, stated: str | None = None) -> tuple[s
         tries = [stated]
     elif not tries and data[:200].count(0) > len(data[:200]) / 3:
         tries = ["utf-16-le" if data[0] else "utf-16-be"]
+    if not tries and _is_mostly_utf8(data):
+        raise InputError(
+            f"{place}: mixes UTF-8 with another encoding, first on line {_first_bad_line(data)}. "
+            "Retype the accented letters there."
+        )
     for encoding in tries or ["utf-8", "cp1252"]:
         try:
             text = data.decode(encoding).rstrip("\0\x1a")
@@ -34,3 +39,14 @@ def decode(data: bytes, place: Path | str, stated: str | None = None) -> tuple[s
         f"{place}: this is no text in a known encoding. Save it as UTF-8, or give this input an "
         "`encoding` in the project file."
     )
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Whether reading it as Windows-1252 for a few stray bytes would garble the other accents."""
+    valid = data.decode("utf-8", "ignore")
+    size = len(valid.encode("utf-8"))
+    return 0 < len(data) - size <= size - len(valid)
+
+
+def _first_bad_line(data: bytes) -> int:
+    return data.decode("utf-8", "replace").partition("\ufffd")[0].count("\n") + 1

@@ -1,0 +1,52 @@
+import shutil
+import tomllib
+
+import geopandas as gpd
+import pyogrio
+from shapely import LineString
+
+
+def test_the_draft_of_a_real_dike_runs_once_its_choices_are_made(nwo, shared_data, tmp_path):
+    folder = tmp_path / "dike"
+    shutil.copytree(shared_data / "dike-48-1", folder, copy_function=shutil.copyfile)
+    folder.chmod(0o755)
+    assert nwo("init", folder).status == 0
+    project = folder / "nwo.toml"
+    unsettled = nwo("run", project)
+    assert unsettled.status == 2 and "signal_norm" in unsettled.err
+
+    text = project.read_text(encoding="utf-8")
+    text = text.replace('# signal_norm = "1/..."', 'signal_norm = "1/30000"')
+    text = text.replace('# lower_limit = "1/..."', 'lower_limit = "1/10000"')
+    for line in ('probability = "Faalkans_BASIS"', 'return_period = "Faalkans_Eind"'):
+        text = text.replace(f"# columns.{line}", f"columns.{line}")
+    project.write_text(text, encoding="utf-8")
+    assert nwo("run", project, "--outputs", "gpkg").status == 0
+    for layer, count in (("trees", 192), ("buildings", 28)):
+        assert pyogrio.read_info(folder / "results/nwo.gpkg", layer=layer)["features"] == count
+
+
+def test_an_existing_project_file_is_kept(nwo, tmp_path):
+    (tmp_path / "nwo.toml").write_text("mine", encoding="utf-8")
+    assert nwo("init", tmp_path).status == 2
+    assert (tmp_path / "nwo.toml").read_text(encoding="utf-8") == "mine"
+
+
+def test_a_mixed_folder_gives_valid_toml_that_names_what_is_not_used(nwo, tmp_path):
+    line = LineString([(200000, 450000), (200500, 450000)])
+    for name in ("leggerlijn", "Buitenteenlijn"):
+        gpd.GeoDataFrame(geometry=[line], crs=28992).to_file(tmp_path / f"{name}.shp")
+    (tmp_path / "bomen.csv").write_text("X;Y;Hoogte\n200010;450005;12,5\n", encoding="utf-8")
+    (tmp_path / "broken.gpkg").write_bytes(b"no database")
+    (tmp_path / "ahn").mkdir()
+    for name in ("M_40AN1.tif", "R_40AN1.tif"):
+        (tmp_path / "ahn" / name).touch()
+    assert nwo("init", tmp_path).status == 0
+    text = (tmp_path / "nwo.toml").read_text(encoding="utf-8")
+    assert tomllib.loads(text)["inputs"] == {
+        "reference_line": {"path": "leggerlijn.shp"},
+        "characteristic_lines": [{"path": "Buitenteenlijn.shp"}],
+        "trees": {"path": "bomen.csv", "columns": {"height": "Hoogte"}},
+        "terrain": ["ahn/M_40AN1.tif"],
+    }
+    assert "broken.gpkg: cannot be read" in text
