@@ -1,0 +1,126 @@
+"""One object's verdict, step by step, from the result GeoPackage alone."""
+
+import sqlite3
+import textwrap
+from collections import defaultdict
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from pipeline.errors import InputError, suggest
+from pipeline.stages.provenance import FORMAT_VERSION
+
+Row = dict[str, Any]
+
+_FACTS = {
+    "traject": "traject {}",
+    "chainage_m": "chainage {:.1f} m",
+    "offset_m": "offset {:.1f} m (landward is positive)",
+    "zone": "zone {}",
+    "zones": "zones {}",
+    "ground_level_m": "ground level {:.2f} m NAP",
+    "height_m": "height {:.1f} m",
+    "nearest_tree_m": "nearest tree at {:.1f} m",
+}
+
+
+def explain_object(result: Path | str, object_id: str) -> str:
+    """The account as text; of both, if a tree and a building share the id."""
+    path = Path(result)
+    if not path.is_file():
+        raise InputError(f"{path}: no such file. Give the nwo.gpkg that `nwo run` wrote.")
+    try:
+        with closing(sqlite3.connect(path)) as database:
+            database.execute("PRAGMA query_only = ON")
+            database.row_factory = sqlite3.Row
+            _check_format(database, path)
+            accounts = [
+                _account(database, kind, row)
+                for kind in ("tree", "building")
+                for row in _rows(database, f"{kind}s", object_id=object_id)
+            ]
+            if not accounts:
+                ids = database.execute(
+                    "SELECT object_id FROM trees UNION SELECT object_id FROM buildings"
+                )
+                hint = suggest(object_id, (id_ for (id_,) in ids))
+                raise InputError(f"{path}: no tree or building has the id '{object_id}'. {hint}")
+    except sqlite3.Error as error:
+        raise InputError(
+            f"{path}: cannot be read as a result ({error}). Give the nwo.gpkg that `nwo run` wrote."
+        ) from error
+    return "\n\n".join(accounts)
+
+
+def _rows(database: sqlite3.Connection, table: str, **values: object) -> list[Row]:
+    """The rows with these values. A column that the file lacks reads as None."""
+    where = " AND ".join(f"{column} = :{column}" for column in values)
+    found = database.execute(f"SELECT * FROM {table} WHERE {where}", values)
+    return [defaultdict(lambda: None, dict(row)) for row in found]
+
+
+def _check_format(database: sqlite3.Connection, path: Path) -> None:
+    rows = _rows(database, "run_info", key="format_version")
+    version = str(rows[0]["value"]) if rows else "unknown"
+    if not version.isdecimal() or int(version) > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: its format version is {version}, and this program reads up to "
+            f"{FORMAT_VERSION}. Upgrade nwo-toets, or run the project again."
+        )
+
+
+def _account(database: sqlite3.Connection, kind: str, row: Row) -> str:
+    key = {"object_type": kind, "object_id": row["object_id"]}
+    lines = [f"{kind.title()} {row['object_id']}: {row['verdict']}"]
+    if row["governing_mechanism"]:
+        lines.append(_step("Governed by", row["governing_mechanism"]))
+    if row["mechanisms_not_assessed"]:
+        lines.append(
+            _step("Not assessed", f"the verdict does not cover {row['mechanisms_not_assessed']}")
+        )
+    # Any other name could be one of the user's own columns.
+    foreign = ("zones",) if kind == "tree" else ("zone", "height_m", "nearest_tree_m")
+    facts = [
+        form.format(row[name])
+        for name, form in _FACTS.items()
+        if name not in foreign and row[name] is not None
+    ]
+    lines.append(_step("Place", ", ".join(facts) or "unknown"))
+    lines += [_step(i["severity"].title(), i["message"]) for i in _rows(database, "issues", **key)]
+    for result in _rows(database, "results", **key):
+        lines += ["", f"{result['mechanism']}: {result['verdict']}", *_steps(database, result)]
+    return "\n".join(lines)
+
+
+def _steps(database: sqlite3.Connection, result: Row) -> list[str]:
+    steps = {"Zone": result["zone"] or "unknown"}
+    applies = result["verdict"] != "not_applicable"
+    if applies and result["section_id"] is not None:
+        steps["Section"] = f"{result['section_id']}: {_state(result, 'ref')}"
+    for entry in _rows(database, "catalogue", id=result["event_tree"]) if applies else []:
+        steps["Event tree"] = f"{entry['id']}: {entry['event_tree']}"
+        steps["Basis"] = f"{entry['basis']}. {entry['reason'] or ''}"
+    if applies and result["r_simple"] is not None:
+        steps["Simple"] = (
+            f"r = {result['r_simple']:.5g}, risk class {result['risk_class']}: "
+            f"{result['verdict_simple']}"
+        )
+    for cluster in _rows(database, "clusters", cluster_id=result["cluster_id"]):
+        steps["Cluster"] = f"{cluster['cluster_id']}, governed by {cluster['governing_object_id']}"
+    if result["detailed_method"]:
+        factor = "" if result["r_detailed"] is None else f", r = {result['r_detailed']:.5g}"
+        steps["Detailed"] = result["detailed_method"] + factor
+    if applies and result["p_with"] is not None:
+        steps["With object"] = _state(result, "with")
+    steps["Rule"] = result["reason"] or "none recorded"
+    return [_step(label, text) for label, text in steps.items()]
+
+
+def _state(result: Row, when: str) -> str:
+    p, category = result[f"p_{when}"], result[f"category_{when}"]
+    probability = "no probability" if p is None else f"P = {p:.2e} per year"
+    return f"{probability}, category {category or 'unknown'}"
+
+
+def _step(label: str, text: str) -> str:
+    return textwrap.fill(text, 100, initial_indent=f"  {label:<14}", subsequent_indent=" " * 16)
