@@ -60,8 +60,8 @@ def _files(value: object) -> list[object]:
 
 Location = Annotated[Path, BeforeValidator(_beside_project)]
 Mechanism = Annotated[str, AfterValidator(_mechanism)]
-Positive = Annotated[float, Field(gt=0, strict=True)]
-Share = Annotated[float, Field(gt=0, le=1, strict=True)]
+Positive = Annotated[float, Field(gt=0)]
+Share = Annotated[float, Field(gt=0, le=1)]
 Norm = Annotated[
     float, BeforeValidator(lambda value: parse_probability(str(value))), Field(gt=0, lt=1)
 ]
@@ -102,10 +102,10 @@ class SectionBlock(File):
     mechanism: Mechanism
     results: Annotated[Results, BeforeValidator(lambda value: _files(value)[0])] | None = None
     omega: Share | None = None
-    a: Annotated[float, Field(ge=0, le=1, strict=True)] | None = None
+    a: Annotated[float, Field(ge=0, le=1)] | None = None
     b: Positive | None = None
-    N: Annotated[float, Field(ge=1, strict=True)] | None = None
-    model_factor: Annotated[float, Field(ge=0.5, le=2, strict=True)] | None = None
+    N: Annotated[float, Field(ge=1)] | None = None
+    model_factor: Annotated[float, Field(ge=0.5, le=2)] | None = None
     level: Annotated[Literal["cross_section", "section"], Folded] = "cross_section"
     cluster_by: Annotated[list[str], BeforeValidator(_listed)] = []
 
@@ -168,7 +168,7 @@ class Settings(_Table):
 
 class Assembly(_Table):
     length_effect: Annotated[Literal["full", "fraction", "none"], Folded] = "full"
-    cap: Annotated[float, Field(ge=1, strict=True)] | None = None  # of N within a section
+    cap: Annotated[float, Field(ge=1)] | None = None  # of N within a section
 
 
 class Project(_Table):

@@ -10,7 +10,7 @@ import shapely
 
 from assessment.regional.trees import FACTS
 from assessment.reliability import probability_from_beta, probability_from_factor
-from assessment.terms import CATEGORIES, NO_CATEGORY
+from assessment.terms import ALL_MECHANISMS, CATEGORIES, NO_CATEGORY
 from pipeline.errors import InputError, suggest
 from pipeline.inputs.lines import TRAJECT_NAMES
 from pipeline.inputs.tables import Reading, Table, plain, tables
@@ -62,7 +62,7 @@ def read_block(reading: Reading, number: int) -> tuple[pd.DataFrame, pd.DataFram
         results = pd.concat([_results(reading, t, block) for t in found], ignore_index=True)
     else:
         results, more = _joined(reading, block, block.results, sections["section_id"])
-        columns = columns.join(more, rsuffix="_result")
+        columns = columns.join(more.rename(columns={name: f"{name}_result" for name in columns}))
     sections = sections.combine_first(results)
     sections = sections.assign(
         mechanism=block.mechanism, block=number, model_factor=block.model_factor
@@ -82,9 +82,11 @@ def _of_mechanism(table: Table, block: SectionBlock) -> Table:
     """Of a long table, the rows of the block's mechanism, unless `where` has chosen them."""
     names = table.text("mechanism").map(plain)
     own = names == plain(block.mechanism)
-    if not own.any():
-        return table
-    return Table(table.source, table.rows[own], table.columns)
+    if own.any():
+        return Table(table.source, table.rows[own], table.columns)
+    others = names.isin([plain(name) for name in ALL_MECHANISMS])
+    table.refuse(others, "mechanism", f"is not {block.mechanism}, and no row is. Check the block")
+    return table
 
 
 def _places(reading: Reading, table: Table) -> pd.DataFrame:
@@ -137,6 +139,9 @@ def _results(reading: Reading, table: Table, block: SectionBlock) -> pd.DataFram
             f"{table}: has no column with the {block.mechanism} result. Map one to "
             f"{', '.join(_RESULTS)} in `columns`. {suggest('result', table.own_columns())}"
         )
+    if "category" in roles:  # without its letter case, the best category looks like the fourth
+        doubtful = table.text("category").isin(["IV", "iv"])
+        table.refuse(doubtful, "category", "may mean Iv or IVv. Write it that way")
     categories = {name: name for name in CATEGORIES} | {NO_CATEGORY: None}
     results = pd.DataFrame({"p_ref": section_probability(table, roles, block.model_factor)})
     for role, names in (("category", categories), ("judgement", JUDGEMENTS)):

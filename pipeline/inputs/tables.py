@@ -16,12 +16,14 @@ from pipeline.issues import Issues
 from pipeline.project import File, Project
 from pipeline.readers import NoGeometryError, Source, read_features, read_table
 from pipeline.readers.coordinates import Bounds
-from pipeline.readers.values import find_column, find_usual, numbers, texts
+from pipeline.readers.features import TEXT, WORKBOOKS
+from pipeline.readers.values import find_column, find_usual, numbers, plain_name, texts
 
 # Per role, the other names under which its column is found without a mapping.
 Roles = Mapping[str, Sequence[str]]
 _GEOMETRY_ROLES = ("x", "y", "wkt")
 _BLANK = ("", "nvt", "na", "nb", "null", "none", "nan")
+_TOTALS = ("total", "totaal", "eindtotaal", "som", "sum")
 FORMULA_START = "[=+@-]"  # what a spreadsheet takes for a formula, unless an apostrophe precedes it
 
 
@@ -57,6 +59,8 @@ class Table:
 
     def text(self, role: str) -> pd.Series:
         text = texts(self.raw(role)).astype("string")
+        if text.dropna().str.fullmatch(r"\d+[.,]0").all():  # whole numbers, saved as decimals
+            text = text.str[:-2]
         return texts(text.str.replace(f"^'({FORMULA_START})", r"\1", regex=True))
 
     def number(self, role: str) -> pd.Series:
@@ -138,16 +142,40 @@ def tables(
             except NoGeometryError:
                 rows = read_table(source, reading.issues)
             notes = rows.attrs.pop("notes")
+            rows = _without_total(rows, source, reading.issues)
             for column, values in spec.where.items():
                 keep = (
-                    texts(rows[_column(rows, column, source)]).map(plain).isin(map(plain, values))
+                    texts(rows[_column(rows, column, source)])
+                    .map(plain_name)
+                    .isin(map(plain_name, values))
                 )
                 if len(rows) and not keep.any():
                     raise InputError(f"{source}: no row has {column} = {values}. Correct `where`.")
                 notes.append(f"left out {(~keep).sum()} by `where` on {column}")
                 rows = rows[keep]
+            columns = _roles(rows, source, roles)
+            notes += [f"{role} from '{column}'" for role, column in columns.items()]
             reading.notes.setdefault(name, []).append("; ".join(notes))
-            yield Table(source, rows, _roles(rows, source, roles))
+            if guessed := [
+                f"'{column}' is taken for `{role}`"
+                for role, column in columns.items()
+                if role not in spec.columns and not plain(column).startswith(plain(role))
+            ]:
+                reading.issues.add(
+                    "info",
+                    f"{source}: {', '.join(guessed)}. Map them in `columns` if that is wrong.",
+                )
+            yield Table(source, rows, columns)
+
+
+def _without_total(rows: pd.DataFrame, source: Source, issues: Issues) -> pd.DataFrame:
+    """A spreadsheet's closing row of sums is no tree or section."""
+    cells = rows.tail(1).drop(columns="geometry", errors="ignore").to_numpy().ravel()
+    first = next((cell for cell in cells if isinstance(cell, str)), "")
+    if source.path.suffix.lower() not in (*TEXT, *WORKBOOKS) or plain(first) not in _TOTALS:
+        return rows
+    issues.add("info", f"{source}: row {rows.index[-1]}, '{first}', holds sums and is left out.")
+    return rows.iloc[:-1]
 
 
 def _roles(rows: pd.DataFrame, source: Source, roles: Roles) -> dict[str, str]:

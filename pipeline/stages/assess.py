@@ -26,6 +26,8 @@ def assess(
         issues.add("warning", notice)
     if not regional.any():
         return detailed
+    if len(supplied):
+        issues.add("warning", "`calculations` decide no object on a regional dike.")
     judged, clusters = _regional(cases[regional], sections)
     return replace(
         detailed,

@@ -202,3 +202,21 @@ def test_a_regional_dike_is_assessed_by_its_own_scheme(tmp_path):
     assert layers["trees"]["mechanisms_not_assessed"][0] == "HT,STBU,STPH,STMI,STBK"
     assert list(layers["clusters"]["traits"]) == ["15-20 m"]
     assert pd.isna(layers["sections"]["r_upper"]).all()
+
+
+@pytest.mark.parametrize(
+    ("table", "told"),
+    [
+        ("id,van,tot,category\n1,0,400,IV", "may mean Iv or IVv"),
+        ("id,van,tot,mechanism,beta\n1,0,400,STPH,6", "is not STBI"),
+    ],
+)
+def test_a_result_that_may_be_another_is_refused(tmp_path, table, told):
+    with pytest.raises(InputError, match=told):
+        run_with(tmp_path, {SECTIONS: 'path = "s.csv"'}, {"s.csv": table})
+
+
+def test_a_row_of_totals_is_left_out_and_whole_ids_lose_their_decimals(tmp_path):
+    table = "id,van,tot,beta\n1.0,0,200,6\n2.0,200,400,5\nTotaal,200,600,11"
+    sections = run_with(tmp_path, {SECTIONS: 'path = "s.csv"'}, {"s.csv": table})["sections"]
+    assert list(sections["section_id"]) == ["1", "2"]
