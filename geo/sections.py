@@ -60,11 +60,12 @@ def section_spans(lines: dict[str, ReferenceLine], sections: pd.DataFrame) -> pd
 def _drawn_spans(line: ReferenceLine, xy: np.ndarray, sequence: np.ndarray) -> pd.DataFrame:
     """Unbroken stretches under runs of points, whose `sequence` goes up by one within a run."""
     feet = project(line, xy)
-    near = (np.abs(feet.offset) <= _FARTHEST_M) & (feet.beyond <= _STEP_M)
+    near = (np.abs(feet.offset) <= _FARTHEST_M) & (feet.beyond <= 2 * _STEP_M)
     step = np.flatnonzero(near[:-1] & near[1:] & (np.diff(sequence) == 1))
     start, end = np.sort([feet.chainage[step], feet.chainage[step + 1]], axis=0)
     seam = line.closed & (end - start > line.length / 2)
-    plain = ~seam & (end - start <= _STEP_M + 4 * np.abs(feet.offset[step]))
+    # A step is longer along a curve than its chord; much longer is a jump to another arm.
+    plain = ~seam & (end - start <= 2 * _STEP_M + 4 * np.abs(feet.offset[step]))
     steps = pd.DataFrame({"first": step, "from_m": start, "to_m": end})
     run = np.cumsum(np.diff(step[plain], prepend=-2) > 1)
     joined = steps[plain].groupby(run).agg({"first": "first", "from_m": "min", "to_m": "max"})

@@ -164,3 +164,11 @@ def test_a_section_over_the_seam_of_a_ring():
     at = np.array([0.5, 44, 46, 366, 368, 399.5])
     found = couple(section_spans({"A": ring}, sections), 400, at, at)[1]
     assert list(found) == [0, 0, -1, -1, 0, 0]
+
+
+def test_a_section_drawn_in_chords_of_a_curve_has_no_gaps():
+    drawn = LineString(WAVY.coords[::19])
+    sections = pd.DataFrame(
+        {"traject": [None], "geometry": drawn, "from_m": np.nan, "to_m": np.nan}
+    )
+    assert len(section_spans({"A": reference_line(WAVY)}, sections)) == 1
