@@ -13,6 +13,8 @@ GEOMETRY_TYPES = {
     "profiles": "LineString Z",
     "sections": "MultiLineString",
     "reference_lines": "LineString",
+    "found_lines": "LineString",
+    "changes": "Point",
 }
 _DATE = "2000-01-01T00:00:00.000Z"  # fixed, so that equal input gives an equal file
 

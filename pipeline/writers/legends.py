@@ -34,7 +34,15 @@ CATEGORIES = {
     "Vv": Key("#ec7014", "Vv: voorbij de ondergrens", "Vv: past the lower limit"),
     "VIv": Key("#8c2d04", "VIv: ruim voorbij de ondergrens", "VIv: far past the lower limit"),
 }
+CHANGES = {
+    "new": Key("#009e73", "nieuw", "new"),
+    "removed": Key("#252525", "verwijderd", "removed"),
+    "grown": Key("#56b4e9", "gegroeid", "grown"),
+    "moved": Key("#cc79a7", "verplaatst", "moved"),
+    "verdict": Key("#d55e00", "ander oordeel", "other verdict"),
+}
 UNKNOWN = Key("#d9d9d9", "onbekend", "unknown")
 PROFILE = Key("#636363", "dwarsprofiel", "profile")
 REFERENCE_LINE = Key("#252525", "referentielijn", "reference line")
+FOUND_LINE = Key("#d55e00", "lijn uit het hoogtemodel", "line found in the terrain")
 NOT_COVERED = {"nl": "zonder {}", "en": "not covering {}"}

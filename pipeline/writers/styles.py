@@ -8,6 +8,11 @@ from pipeline.writers import legends
 from pipeline.writers.legends import Key
 
 _SYMBOL_LAYERS = {"marker": "SimpleMarker", "fill": "SimpleFill", "line": "SimpleLine"}
+_LINES = {
+    "profiles": legends.PROFILE,
+    "reference_lines": legends.REFERENCE_LINE,
+    "found_lines": legends.FOUND_LINE,
+}
 _EDGE = "60,60,60,255"
 _PROFILES_FROM_SCALE = 1500  # further out they would hide the zones
 
@@ -22,6 +27,9 @@ def layer_style(
         kind = "marker" if layer == "trees" else "fill"
         look = {"name": "circle", "size": "1.9", "outline_color": _EDGE, "outline_width": "0.1"}
         symbols = _classes(root, "verdict", legends.VERDICTS, language, suffix * bool(not_assessed))
+    elif layer == "changes":
+        kind, look = "marker", {"name": "diamond", "size": "3", "outline_color": _EDGE}
+        symbols = _classes(root, "change", legends.CHANGES, language)
     elif layer == "zones":
         kind, look = "fill", {"outline_style": "no"}
         symbols = _classes(root, "zone", legends.ZONES, language)
@@ -29,7 +37,7 @@ def layer_style(
         kind, look = "line", {"line_width": "0.5", "capstyle": "flat"}
         symbols = _classes(root, "category_with", legends.CATEGORIES, language)
     else:
-        key = legends.PROFILE if layer == "profiles" else legends.REFERENCE_LINE
+        key = _LINES[layer]
         kind, look = "line", {"line_width": "0.08" if layer == "profiles" else "0.2"}
         symbols = _classes(root, "''", {}, language, other=key)
         if layer == "profiles":

@@ -1,0 +1,99 @@
+"""What changed between two results, such as those before and after a survey campaign."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+from jinja2 import Environment
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from pipeline.errors import InputError
+from pipeline.files import publish, scratch_folder
+from pipeline.stages.provenance import FORMAT_VERSION
+from pipeline.writers.geopackage import write_geopackage
+from pipeline.writers.styles import layer_style
+
+# Smaller differences are within the error of a survey.
+_MOVED_M, _TALLER_M, _LARGER = 1.5, 1.0, 1.1
+_PAGE = """<!doctype html><html lang="en"><meta charset="utf-8"><title>Changes</title>
+<style>body{font:15px system-ui;margin:2em}table{border-collapse:collapse}
+td,th{padding:.2em .8em;border-bottom:1px solid #ddd;text-align:left}</style>
+<h1>Changes from {{ old }} to {{ new }}</h1>
+{% for title, table in tables.items() %}<h2>{{ title }} ({{ table | length }})</h2>
+<table><tr>{% for name in table %}<th>{{ name }}{% endfor %}
+{% for row in table.to_numpy() %}<tr>{% for cell in row %}<td>{{ cell }}{% endfor %}
+{% endfor %}</table>{% endfor %}</html>"""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    changes: gpd.GeoDataFrame  # a row per object and change
+    sections: pd.DataFrame  # those whose r or category changed
+    files: list[Path]
+
+
+def compare_results(old: Path, new: Path, out: Path) -> Comparison:
+    """Write changes.gpkg and changes.html in `out`. Objects are matched by type and id."""
+    (objects_old, sections_old, _), (objects_new, sections_new, info) = _read(old), _read(new)
+    changes = _object_changes(objects_old.to_crs(objects_new.crs), objects_new)
+    sections = _section_changes(sections_old, sections_new)
+    tables = {"Objects": pd.DataFrame(changes.drop(columns="geometry")), "Sections": sections}
+    shown = {title: table.round(3).astype(object).fillna("") for title, table in tables.items()}
+    page = Environment(autoescape=True).from_string(_PAGE).render(old=old, new=new, tables=shown)
+    with scratch_folder(out) as scratch:
+        style = {"changes": layer_style("changes", info["language"], (), ())}
+        layers = {"changes": changes, "section_changes": sections}
+        write_geopackage(scratch / "changes.gpkg", layers, style)
+        (scratch / "changes.html").write_text(page, encoding="utf-8")
+        files = [publish(scratch / name, out / name) for name in ("changes.gpkg", "changes.html")]
+    return Comparison(changes, sections, files)
+
+
+def _read(path: Path) -> tuple[gpd.GeoDataFrame, pd.DataFrame, pd.Series]:
+    try:
+        info = pyogrio.read_dataframe(path, layer="run_info").set_index("key")["value"]
+        if int(info["format_version"]) > FORMAT_VERSION:
+            raise InputError(f"{path}: was written by a newer nwo-toets. Update yours.")
+        trees, buildings, sections = (
+            pyogrio.read_dataframe(path, layer=name) for name in ("trees", "buildings", "sections")
+        )
+    except (DataSourceError, DataLayerError, KeyError, ValueError) as error:
+        raise InputError(f"{path}: is no result. Give an nwo.gpkg that `nwo run` wrote.") from error
+    shared = ["object_id", "verdict", "geometry"]
+    parts = [
+        trees[shared].assign(object_type="tree", size=trees["height_m"]),
+        buildings[shared].assign(object_type="building", size=buildings["footprint_m2"]),
+    ]
+    objects = pd.concat(parts, ignore_index=True)
+    return objects.set_geometry(objects.centroid), pd.DataFrame(sections), info
+
+
+def _object_changes(old: gpd.GeoDataFrame, new: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    keys = ["object_type", "object_id"]
+    both = pd.DataFrame(old).merge(
+        pd.DataFrame(new), "outer", keys, suffixes=("_old", "_new"), indicator="side"
+    )
+    before, after = (gpd.GeoSeries(both.pop(f"geometry_{age}")) for age in ("old", "new"))
+    side, is_tree = both.pop("side"), both["object_type"] == "tree"
+    limit = (both["size_old"] + _TALLER_M).where(is_tree, both["size_old"] * _LARGER)
+    masks = {
+        "new": side == "right_only",
+        "removed": side == "left_only",
+        "grown": both["size_new"] >= limit,
+        "moved": before.distance(after) > _MOVED_M,
+        "verdict": (side == "both") & (both["verdict_old"] != both["verdict_new"]),
+    }
+    rows = pd.concat([both[mask].assign(change=change) for change, mask in masks.items()])
+    shown = [*keys, "change", "verdict_old", "verdict_new", "size_old", "size_new"]
+    places = after.fillna(before)[rows.index].to_numpy()
+    return gpd.GeoDataFrame(rows[shown].reset_index(drop=True), geometry=places, crs=new.crs)
+
+
+def _section_changes(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    keys = ["traject", "mechanism", "section_id"]
+    old, new = (table[[*keys, "r", "category_with"]] for table in (old, new))
+    both = old.merge(new, "outer", keys, suffixes=("_old", "_new"))
+    other_r = (both["r_new"].fillna(0) - both["r_old"].fillna(0)).abs() > 1e-6
+    return both[other_r | (both["category_with_old"] != both["category_with_new"])]
