@@ -10,7 +10,7 @@ def command(
         Path | None, typer.Option(help="Folder for the results. Default: results, beside it.")
     ] = None,
     outputs: Annotated[
-        str | None, typer.Option(help="The files to write: gpkg. Default: all.")
+        str | None, typer.Option(help="Any of gpkg, xlsx and qgis, with commas. Default: all.")
     ] = None,
 ) -> None:
     """Assess all trees and buildings of a project."""

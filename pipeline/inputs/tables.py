@@ -16,14 +16,12 @@ from pipeline.issues import Issues
 from pipeline.project import File, Project
 from pipeline.readers import NoGeometryError, Source, read_features, read_table
 from pipeline.readers.coordinates import Bounds
-from pipeline.readers.features import TEXT, WORKBOOKS
 from pipeline.readers.values import find_column, find_usual, numbers, plain_name, texts
 
 # Per role, the other names under which its column is found without a mapping.
 Roles = Mapping[str, Sequence[str]]
 _GEOMETRY_ROLES = ("x", "y", "wkt")
 _BLANK = ("", "nvt", "na", "nb", "null", "none", "nan")
-_TOTALS = ("total", "totaal", "eindtotaal", "som", "sum")
 FORMULA_START = "[=+@-]"  # what a spreadsheet takes for a formula, unless an apostrophe precedes it
 
 
@@ -142,7 +140,6 @@ def tables(
             except NoGeometryError:
                 rows = read_table(source, reading.issues)
             notes = rows.attrs.pop("notes")
-            rows = _without_total(rows, source, reading.issues)
             for column, values in spec.where.items():
                 keep = (
                     texts(rows[_column(rows, column, source)])
@@ -166,16 +163,6 @@ def tables(
                     f"{source}: {', '.join(guessed)}. Map them in `columns` if that is wrong.",
                 )
             yield Table(source, rows, columns)
-
-
-def _without_total(rows: pd.DataFrame, source: Source, issues: Issues) -> pd.DataFrame:
-    """A spreadsheet's closing row of sums is no tree or section."""
-    cells = rows.tail(1).drop(columns="geometry", errors="ignore").to_numpy().ravel()
-    first = next((cell for cell in cells if isinstance(cell, str)), "")
-    if source.path.suffix.lower() not in (*TEXT, *WORKBOOKS) or plain(first) not in _TOTALS:
-        return rows
-    issues.add("info", f"{source}: row {rows.index[-1]}, '{first}', holds sums and is left out.")
-    return rows.iloc[:-1]
 
 
 def _roles(rows: pd.DataFrame, source: Source, roles: Roles) -> dict[str, str]:
