@@ -31,6 +31,8 @@ class Dike:
     reach_m: float = 50.0  # from each toe
     # Rows of (from, to, offset): stretches where the reach extends at least to that offset.
     far_points: np.ndarray = field(default_factory=lambda: np.empty((0, 3)))
+    found_lines: pd.DataFrame | None = None  # in the terrain; see geo.terrain_lines
+    found_traces: Traces | None = None
 
 
 def trace_lines(lines: list[ReferenceLine], pieces: np.ndarray, types: np.ndarray) -> list[Traces]:
@@ -88,10 +90,14 @@ def landward_side(traces: Traces, water_side: str | None) -> int | None:
 def line_offsets(dike: Dike, station: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Offsets [m, landward] of LINE_TYPES at each station, and where the lines are out of order.
 
-    The nominal profile stands in for a missing line. Without a berm, its start is the inner toe.
-    Offsets are NaN where neither gives one, and where the order is wrong.
+    For a missing line one found in the terrain stands in, or else the nominal profile. Without a
+    berm, its start is the inner toe. Offsets are NaN where unknown or they are out of order.
     """
     drawn = np.column_stack([_offset(dike.traces[name], station) for name in LINE_TYPES])
+    if dike.found_traces:
+        found = np.column_stack([_offset(dike.found_traces[name], station) for name in LINE_TYPES])
+        found[~np.isnan(drawn[:, 4]), 3] = np.nan  # a drawn toe without a berm means no berm
+        drawn = np.where(np.isnan(drawn), found, drawn)
     drawn *= dike.landward
     offsets = np.where(np.isnan(drawn), [dike.profile.get(n, np.nan) for n in LINE_TYPES], drawn)
     berm = np.where(np.isnan(drawn[:, 4]), offsets[:, 3], drawn[:, 3])

@@ -40,7 +40,7 @@ def check_project(project_file: str | Path) -> Check:
             tiles = []
         lines = reference_lines(project, inputs)
         sections = place_sections(project, inputs, lines, found.issues)
-        dikes = build_dikes(project, inputs, lines, sections, found.issues)
+        dikes = build_dikes(project, inputs, lines, sections, tiles, found.issues)
         objects = survey_objects(project, inputs, dikes, tiles, found.issues)
         couple_to_sections(project, dikes, objects, sections)
     except (InputError, GeoError) as error:

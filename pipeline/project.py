@@ -164,11 +164,19 @@ class Settings(_Table):
     solitary_distance_m: Positive = 10.0
     reach_m: Annotated[Positive, Field(le=2000)] = 50.0
     piping_reach_m: Annotated[Positive, Field(le=2000)] = 100.0
+    lines_from_terrain: bool = False
 
 
 class Assembly(_Table):
     length_effect: Annotated[Literal["full", "fraction", "none"], Folded] = "full"
     cap: Annotated[float, Field(ge=1)] | None = None  # of N within a section
+
+
+class Inspection(_Table):
+    interval_months: Positive
+    detection_chance: Share
+    repair_months: Annotated[float, Field(ge=0)]
+    tree_failures_per_year: Share  # of one tree
 
 
 class Project(_Table):
@@ -185,6 +193,7 @@ class Project(_Table):
     sections: Annotated[list[SectionBlock], BeforeValidator(_listed)] = []
     settings: Settings = Settings()
     assembly: Assembly = Assembly()
+    inspection: Inspection | None = None
 
     @model_validator(mode="after")
     def _distinct_trajects(self) -> Self:

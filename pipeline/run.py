@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from assessment.catalogue import Catalogue, load_catalogue
+from assessment.indirect import damage_duration
 from geo.terrain import Tile, open_tiles
 from pipeline.console import Progress, silent
 from pipeline.errors import InputError, about, suggest
@@ -17,6 +18,7 @@ from pipeline.stages.assembly import assemble
 from pipeline.stages.assess import assess
 from pipeline.stages.cases import couple_to_sections
 from pipeline.stages.dikes import build_dikes, mechanism_table, reference_lines
+from pipeline.stages.found_lines import found_layer
 from pipeline.stages.layers import dike_layers, issue_layer, object_layers, section_layer
 from pipeline.stages.objects import survey_objects
 from pipeline.stages.provenance import run_info
@@ -70,7 +72,7 @@ def _assess_project(project: Project, progress: Progress) -> dict[str, pd.DataFr
     progress("Laying out the dikes", 1, 6)
     lines = reference_lines(project, inputs)
     sections = place_sections(project, inputs, lines, issues)
-    dikes = build_dikes(project, inputs, lines, sections, issues)
+    dikes = build_dikes(project, inputs, lines, sections, tiles, issues)
 
     progress("Locating and measuring the objects", 2, 6)
     objects = survey_objects(project, inputs, dikes, tiles, issues)
@@ -81,7 +83,7 @@ def _assess_project(project: Project, progress: Progress) -> dict[str, pd.DataFr
 
     progress("Drawing the layers", 4, 6)
     layers = object_layers(project, inputs, objects, assessed.cases, issues)
-    layers |= dike_layers(project, dikes, objects)
+    layers |= dike_layers(project, dikes, objects) | found_layer(dikes, project.crs)
     influence = section_layer(project, dikes, sections, assessed)
     assembly, influence = assemble(project, influence, layers["trajects"])
     return layers | {
@@ -96,10 +98,14 @@ def _assess_project(project: Project, progress: Progress) -> dict[str, pd.DataFr
 
 
 def project_catalogue(project: Project) -> Catalogue:
-    if project.catalogue is None:
-        return load_catalogue()
+    failed_earlier = None
+    if own := project.inspection:
+        months = damage_duration(own.interval_months, own.detection_chance, own.repair_months)
+        failed_earlier = min(own.tree_failures_per_year * months / 12, 1.0)
     with about(project.catalogue):
-        return load_catalogue(read_toml(project.catalogue))
+        return load_catalogue(
+            read_toml(project.catalogue) if project.catalogue else None, failed_earlier
+        )
 
 
 def open_terrain(project: Project, inputs: Inputs, issues: Issues) -> list[Tile]:

@@ -1,6 +1,7 @@
 """The event tree of every kind of object, mechanism and zone. docs/catalogue.md has the format."""
 
 import tomllib
+from dataclasses import replace
 from importlib.resources import files
 from typing import Any
 
@@ -11,17 +12,27 @@ from assessment.errors import AssessmentError
 __all__ = ["Catalogue", "Entry", "load_catalogue"]
 
 
-def load_catalogue(override: dict[str, Any] | None = None) -> Catalogue:
-    """The built-in catalogue. The entries of `override`, a parsed TOML file, go before its own."""
+def load_catalogue(
+    override: dict[str, Any] | None = None, failed_earlier: float | None = None
+) -> Catalogue:
+    """The built-in catalogue. The entries of `override`, a parsed TOML file, go before its own.
+
+    `failed_earlier` replaces the built-in chance that a tree has failed and is not yet repaired.
+    """
     trees = _built_in("event_trees.toml")["event_trees"]
+    for branch in (branch for branches in trees.values() for branch in branches):
+        if failed_earlier is not None and branch["event"] == "fails before the event":
+            branch["likelihood"] = failed_earlier
     own = [] if override is None else parse_entries(override, trees, user=True)
     built_in = [
         entry
         for name in ("trees.toml", "buildings.toml")
         for entry in parse_entries(_built_in(name), trees, user=False)
     ]
+    if failed_earlier is not None:
+        built_in = [replace(e, basis="user") if e.basis == "published" else e for e in built_in]
     catalogue = Catalogue([*own, *built_in])
-    used = {entry.number for entry in catalogue.entries if entry.basis == "user"}
+    used = {entry.number for entry in catalogue.entries if any(entry is o for o in own)}
     if hidden := {entry.number for entry in own} - used:
         raise AssessmentError(
             f"entry {min(hidden)} is never used, since earlier entries cover all its cases. "

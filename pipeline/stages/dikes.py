@@ -7,10 +7,12 @@ from assessment.terms import MECHANISMS, REGIONAL_MECHANISMS
 from geo.dike import Dike, landward_side, line_offsets, trace_lines
 from geo.intervals import runs
 from geo.reference_line import ReferenceLine, frame, reference_line
+from geo.terrain import Tile
 from pipeline.errors import InputError, about
 from pipeline.inputs import Inputs
 from pipeline.issues import Issues
 from pipeline.project import Project
+from pipeline.stages.found_lines import with_found_lines
 from pipeline.stages.sections import Sections
 
 
@@ -45,6 +47,7 @@ def build_dikes(
     inputs: Inputs,
     lines: dict[str, ReferenceLine],
     sections: Sections,
+    tiles: list[Tile],
     issues: Issues,
 ) -> list[Dike]:
     drawn = inputs.characteristic_lines
@@ -56,12 +59,14 @@ def build_dikes(
     piping = piping.join(sections.table[["entry_point", "exit_point"]], on="section")
     points = piping.melt(["traject", "from_m", "to_m"], ["entry_point", "exit_point"]).dropna()
 
-    dikes = []
+    dikes, from_terrain = [], project.settings.lines_from_terrain
     for traject, own in zip(project.trajects, traces, strict=True):
         place = f"{project.path}: traject '{traject.id}'"
         with about(place):
             side = landward_side(own, traject.water_side)
-        if side is None and (traject.profile or any(len(pieces) for pieces in own.values())):
+        if side is None and (
+            traject.profile or from_terrain or any(len(pieces) for pieces in own.values())
+        ):
             raise InputError(
                 f'{place}: nothing tells on which side the water is. Set water_side = "left" or '
                 '"right", seen in the direction of the reference line.'
@@ -81,6 +86,8 @@ def build_dikes(
                 "warning",
                 f"Traject {traject.id} has no water_side, so offsets are positive to the left.",
             )
+        if from_terrain:
+            dike = with_found_lines(dike, tiles, issues)
         _report_lines(dike, issues)
         dikes.append(dike)
     return dikes

@@ -26,7 +26,7 @@ def run_info(project: Project, inputs: Inputs, catalogue: pd.DataFrame) -> pd.Da
         "mechanisms": ",".join(mechanisms.query("assessed")["mechanism"].unique()),
         "mechanisms_not_assessed": ",".join(mechanisms.query("~assessed")["mechanism"].unique()),
         "settings": json.dumps(
-            project.settings.model_dump() | {"assembly": project.assembly.model_dump()}
+            project.settings.model_dump() | project.model_dump(include={"assembly", "inspection"})
         ),
         "catalogue": f"built-in, with {project.catalogue.name}"
         if project.catalogue

@@ -113,3 +113,12 @@ def test_traject_38_1_with_its_betas_and_two_far_registers(shared_data, tmp_path
     assert sections["p_ref"]["01A"] == pytest.approx(4.403e-4, rel=1e-3)  # β = 3.326
     assert len(layers["trees"]) == 1018 + 2088
     assert (layers["buildings"].area > 0).all()
+
+
+def test_traject_48_1_with_lines_from_its_terrain(shared_data, tmp_path):
+    text = DIKE_48_1.replace("characteristic_lines", "#") + "[settings]\nlines_from_terrain = true"
+    layers = layers_of(text, shared_data / "dike-48-1", tmp_path)
+    expected = pd.read_csv(shared_data / "dike-48-1" / "expected_trees.csv", index_col=0)
+    zones = layers["trees"].set_index("object_id")["zone"]
+    assert (zones[expected.index] == expected["zone"]).mean() > 0.8
+    assert layers["found_lines"]["confidence"].between(0.5, 1).all()

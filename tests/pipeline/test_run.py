@@ -234,3 +234,11 @@ def test_check_lists_what_was_read_and_writes_nothing(tmp_path, nwo):
     assert "lost" in out
     assert "trees" in out
     assert not (tmp_path / "results").exists()
+
+
+def test_a_boards_inspections_replace_the_chance_of_earlier_failure(tmp_path):
+    more = "[inspection]\ninterval_months = 6\ndetection_chance = 0.5\nrepair_months = 3\n"
+    found = results_of(tmp_path, more=more + "tree_failures_per_year = 0.01")
+    # Damage lasts 3 + 3 + 6 months, so 1% of the trees lie at any time.
+    assert found["r_simple"]["a"] == pytest.approx(1 + 0.5 * 0.75 * (0.01 + 0.99 * 0.25))
+    assert found["basis"]["a"] == "user"

@@ -1,0 +1,29 @@
+"""Characteristic lines from the terrain, where a project asks for them."""
+
+from dataclasses import replace
+
+import geopandas as gpd
+import pandas as pd
+
+from geo.dike import Dike, trace_lines
+from geo.terrain import Tile
+from geo.terrain_lines import find_lines
+from pipeline.issues import Issues
+
+
+def with_found_lines(dike: Dike, tiles: list[Tile], issues: Issues) -> Dike:
+    found = find_lines(dike.line, dike.landward, tiles)
+    traces = trace_lines([dike.line], found["geometry"].to_numpy(), found["type"].to_numpy())[0]
+    issues.add(
+        "warning",
+        f"Traject {dike.traject}: where no characteristic line is drawn, its zones rest on lines "
+        "found in the terrain. Check them in the layer `found_lines`.",
+    )
+    return replace(dike, found_traces=traces, found_lines=found)
+
+
+def found_layer(dikes: list[Dike], crs: str) -> dict[str, pd.DataFrame]:
+    found = [d.found_lines.assign(traject=d.traject) for d in dikes if d.found_lines is not None]
+    if not found:
+        return {}
+    return {"found_lines": gpd.GeoDataFrame(pd.concat(found, ignore_index=True), crs=crs)}
