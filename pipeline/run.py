@@ -92,7 +92,7 @@ def _assess_project(project: Project, progress: Progress) -> dict[str, pd.DataFr
         "clusters": assessed.clusters,
         "worklist": assessed.worklist,
         "catalogue": (entries := catalogue.table()),
-        "issues": issue_layer(issues),
+        "issues": issue_layer(issues, project.path.parent),
         "run_info": run_info(project, inputs, entries),
     }
 

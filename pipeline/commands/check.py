@@ -14,7 +14,7 @@ def command(project: Annotated[Path, typer.Argument(help="The project file, nwo.
     found = check_project(project)
     for name, notes in found.notes.items():
         print(name, *notes, sep="\n  ")
-    print_issues(issue_layer(found.issues))
+    print_issues(issue_layer(found.issues, project.parent))
     if found.errors:
         raise InputError("\n".join(found.errors))
     print("\nThe project can be run.")

@@ -1,5 +1,9 @@
 """The tables of a run, shaped into the layers that docs/outputs.md describes."""
 
+import os
+import re
+from pathlib import Path
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -166,7 +170,11 @@ def section_layer(
     return gpd.GeoDataFrame(shown, geometry=geometry, crs=project.crs)
 
 
-def issue_layer(issues: Issues) -> pd.DataFrame:
+def issue_layer(issues: Issues, folder: Path) -> pd.DataFrame:
     table = pd.DataFrame(list(dict.fromkeys(issues.rows)), columns=Issue._fields, dtype="str")
+    # Paths relative to the project's folder, so that a moved project gives the same result.
+    table["message"] = table["message"].str.replace(
+        rf"(^|\s){re.escape(f'{folder}{os.sep}')}", r"\1", regex=True
+    )
     rank = pd.Index(["error", "warning", "info"]).get_indexer(table["severity"])
     return table.iloc[np.lexsort((table["object_id"].notna(), rank))].reset_index(drop=True)

@@ -1,3 +1,4 @@
+import shutil
 import tempfile
 from functools import cache
 from pathlib import Path
@@ -194,9 +195,10 @@ def test_turning_moving_reversing_and_shuffling_change_no_verdict(angle, shift, 
 
 
 def test_equal_input_gives_equal_output(tmp_path):
-    project = write_case(tmp_path, buildings={"h": box(50, 10, 60, 30)})
-    first, second = (run_project(project, tmp_path / name, ["gpkg"]).files[0] for name in "ab")
-    assert first.read_bytes() == second.read_bytes()
+    write_case(tmp_path / "a", buildings={"h": box(50, 10, 60, 30), "lost": None})
+    shutil.copytree(tmp_path / "a", tmp_path / "b")
+    first, second = (run_project(tmp_path / name / "nwo.toml").files for name in "ab")
+    assert [path.read_bytes() for path in first] == [path.read_bytes() for path in second]
 
 
 @pytest.mark.parametrize(
