@@ -25,7 +25,7 @@ ROLES = {
     "traject": TRAJECT_NAMES,
     "from": ("from_m", "van", "m_start"),
     "to": ("to_m", "tot", "m_eind"),
-    **dict.fromkeys((*_RESULTS, *FACTS), ()),
+    **dict.fromkeys((*_RESULTS, *FACTS, "sensitive_fraction"), ()),
 }
 JUDGEMENTS = {
     **dict.fromkeys(("sufficient", "voldoende", "voldoet", "goed", "V"), "sufficient"),
@@ -113,7 +113,7 @@ def _places(reading: Reading, table: Table) -> pd.DataFrame:
 
 
 def _facts(reading: Reading, table: Table) -> pd.DataFrame:
-    """The entry and exit points; for regional dikes also what their rules ask."""
+    """The entry and exit points and the sensitive fraction; for regional dikes also their facts."""
     points = pd.DataFrame({role: table.number(role) for role in ("entry_point", "exit_point")})
     for role, side in (("entry_point", -1), ("exit_point", 1)):
         table.refuse(
@@ -121,6 +121,9 @@ def _facts(reading: Reading, table: Table) -> pd.DataFrame:
             role,
             "is not on its side of the dike. Give an offset in metres, negative toward the water",
         )
+    if "sensitive_fraction" in table.columns:
+        points["sensitive_fraction"] = share = table.number("sensitive_fraction")
+        table.refuse((share < 0) | (share > 1), "sensitive_fraction", "is not from 0 to 1")
     if any(traject.ipo_class for traject in reading.project.trajects):
         read = {"number": table.number, "text": table.text}
         for role in (role for role in FACTS if role in table.columns):

@@ -63,6 +63,8 @@ def place_sections(
         regional = table["traject"].isin([t.id for t in project.trajects if t.ipo_class])
         table.loc[regional & table["safety_factor"].notna(), "p_ref"] = np.nan
     table = table.join(_requirements(project, table, lines, issues))
+    if "sensitive_fraction" in table:  # for the assembly; the traject's N keeps the block's a
+        table["a"] = table["sensitive_fraction"].fillna(table["a"])
     bounds = category_bounds(*(table[k] for k in ("signal_norm", "lower_limit", "omega", "N")))
     table["category_ref"] = _categories(table, bounds, issues)
     spans = spans.merge(table[[*keys, "mechanism"]].reset_index(names="row"), on=keys)

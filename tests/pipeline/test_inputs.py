@@ -220,3 +220,10 @@ def test_a_row_of_totals_is_left_out_and_whole_ids_lose_their_decimals(tmp_path)
     table = "id,van,tot,beta\n1.0,0,200,6\n2.0,200,400,5\nTotaal,200,600,11"
     sections = run_with(tmp_path, {SECTIONS: 'path = "s.csv"'}, {"s.csv": table})["sections"]
     assert list(sections["section_id"]) == ["1", "2"]
+
+
+def test_a_sensitive_fraction_per_section(tmp_path):
+    table = "id,van,tot,probability,sensitive_fraction\n1,0,400,1e-7,0.5"
+    more = '[assembly]\nlength_effect = "fraction"'
+    layers = run_with(tmp_path, {SECTIONS: 'path = "s.csv"'}, {"s.csv": table}, more=more)
+    assert layers["assembly"]["p_without"][0] == pytest.approx(4e-7)  # N = 0.5 × 400 / 50
