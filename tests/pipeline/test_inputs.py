@@ -3,7 +3,9 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyogrio.raw
 import pytest
+import shapely
 from shapely import LineString, MultiPoint, Point, Polygon, box
 
 from pipeline import InputError, run_project
@@ -227,3 +229,26 @@ def test_a_sensitive_fraction_per_section(tmp_path):
     more = '[assembly]\nlength_effect = "fraction"'
     layers = run_with(tmp_path, {SECTIONS: 'path = "s.csv"'}, {"s.csv": table}, more=more)
     assert layers["assembly"]["p_without"][0] == pytest.approx(4e-7)  # N = 0.5 × 400 / 50
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning", "ignore::RuntimeWarning")
+@pytest.mark.parametrize("name", ["l.csv", "l.gpkg"])
+def test_a_measured_3d_reference_line(tmp_path, name):
+    wkt = f"LINESTRING ZM ({X} {Y} 5 0, {X + 400} {Y} 6 400)"
+    (tmp_path / "l.csv").write_text(f'wkt\n"{wkt}"', "utf-8")
+    wkb = shapely.to_wkb(shapely.from_wkt([wkt]), flavor="iso", output_dimension=4)
+    pyogrio.raw.write(tmp_path / "l.gpkg", wkb, [], [], geometry_type="Unknown", crs="EPSG:7415")
+    layers = run_with(tmp_path, {'{ path = "case.gpkg", layer = "line" }': f'"{name}"'})
+    assert list(layers["trees"]["chainage_m"]) == [100, 300]
+
+
+def test_a_tree_inside_a_hairpin_takes_the_worse_arm(tmp_path):
+    line = frame([LineString([(0, 0), (400, 0), (400, 45), (0, 45)])])
+    changes = {
+        '{ path = "case.gpkg", layer = "line" }': '"l.gpkg"',
+        "length_m = 19750": "profile={outer_toe=-15,outer_crest=-2,inner_crest=4,inner_toe=20}",
+        SECTIONS: 'path = "s.csv"',
+    }
+    files = {"l.gpkg": line, "s.csv": "vak,van,tot,probability\n1,0,420,1e-12\n2,420,845,0.01"}
+    layers = run_with(tmp_path, changes, files, trees={"a": (100, 22, 20)})
+    assert list(layers["results"].loc[0, ["section_id", "verdict"]]) == ["2", "assess_further"]
