@@ -1,0 +1,192 @@
+"""The factor of a given slip surface, and the search for the governing one."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+from scipy.optimize import differential_evolution
+
+from assessment.errors import AssessmentError
+from assessment.stability.kernel import factors
+from assessment.stability.mesh import Mesh, build_mesh
+from assessment.stability.model import Model, Surface, mirrored
+
+Range = tuple[float, float]
+_NO_SLIDE = 1e3
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Which surfaces count."""
+
+    entry: Range = (-inf, inf)
+    exit: Range = (-inf, inf)
+    depth: float = 0.0
+    length: float = 0.0
+
+
+@dataclass(frozen=True)
+class Space:
+    """Where to search: ranges of the active centre, the tangent level and the passive centre."""
+
+    x: Range
+    z: Range
+    tangent: Range
+    passive: tuple[Range, Range] | None = None  # None for Bishop
+    limits: Limits = Limits()
+    grid: tuple[int, int, int] | None = None  # Bishop: try only this many of x, z and tangent
+    movable: bool = False  # the grid follows a minimum on its edge
+    directions: tuple[int, ...] = (1, -1)  # of sliding, along x
+
+
+@dataclass(frozen=True)
+class Slide:
+    factor: float
+    surface: Surface
+    entry: float
+    exit: float
+
+    @property
+    def direction(self) -> int:
+        return 1 if self.exit > self.entry else -1
+
+
+class Section:
+    """A model that is ready to calculate. The kernel slides towards +x, so -x is mirrored."""
+
+    def __init__(self, model: Model, slices: int = 0) -> None:
+        self.model, self.slices = model, slices
+        self._meshes: dict[int, Mesh] = {}
+
+    def mesh(self, direction: int) -> Mesh:
+        if direction not in self._meshes:
+            self._meshes[direction] = build_mesh(
+                self.model if direction > 0 else mirrored(self.model)
+            )
+        return self._meshes[direction]
+
+    def run(self, rows: np.ndarray, direction: int, limits: Limits) -> np.ndarray:
+        """Rows of three or five parameters, with x counted in the direction of sliding."""
+        rows = rows if rows.shape[1] == 5 else rows[:, [0, 1, 2, 0, 1]]
+        ranges = (*_along(limits.entry, direction), *_along(limits.exit, direction))
+        packed = np.array([*ranges, limits.depth, limits.length], float)
+        return factors(self.mesh(direction), rows, packed, self.slices)
+
+    def slide(self, row: np.ndarray, direction: int, limits: Limits) -> Slide:
+        factor, entry, leave = self.run(row[None], direction, limits)[0].tolist()
+        x, z, tangent, *rest = row.tolist()
+        passive = (direction * rest[0], rest[1]) if rest else None
+        surface = Surface(direction * x, z, tangent, passive)
+        return Slide(factor, surface, direction * entry, direction * leave)
+
+
+def _along(span: Range, direction: int) -> Range:
+    return span if direction > 0 else (-span[1], -span[0])
+
+
+def _lowest(slides: list[Slide], problem: str) -> Slide:
+    best = min(slides, key=lambda slide: slide.factor)
+    if not best.factor < _NO_SLIDE:
+        raise AssessmentError(problem)
+    return best
+
+
+def evaluate(section: Section, surface: Surface) -> Slide:
+    """The factor of one surface, in the direction in which it slides."""
+    slides = []
+    for direction in (1, -1):
+        centres = [(direction * surface.x, surface.z)]
+        if surface.passive:
+            centres.append((direction * surface.passive[0], surface.passive[1]))
+        active, *passive = sorted(centres, key=lambda centre: centre[0])
+        row = np.r_[active, surface.tangent, *passive]
+        slides.append(section.slide(row, direction, Limits()))
+    return _lowest(
+        slides, "The slip surface does not cut a sliding mass from the soil. Move it, or search."
+    )
+
+
+def _on_grid(section: Section, space: Space, box: np.ndarray, direction: int) -> np.ndarray:
+    counts = np.array(space.grid)
+    step = (box[:, 1] - box[:, 0]) / np.maximum(counts - 1, 1)
+    nodes = np.indices(tuple(counts)).reshape(3, -1).T
+    corner, best, lowest = box[:, 0], box[:, 0], inf
+    for _ in range(50):
+        rows = corner + nodes * step
+        found = section.run(rows, direction, space.limits)[:, 0]
+        index = found.argmin()
+        if not found[index] < lowest - 1e-9:
+            break
+        best, lowest = rows[index], found[index]
+        edge = (nodes[index] == counts - 1).astype(int) - (nodes[index] == 0)
+        if not (space.movable and edge.any()):
+            break
+        corner = corner + edge * step * np.maximum(counts // 2, 1)
+    return best
+
+
+def _evolved(
+    section: Section, limits: Limits, box: np.ndarray, direction: int, seed: int
+) -> np.ndarray:
+    def cost(columns: np.ndarray) -> np.ndarray:
+        return np.minimum(section.run(columns.T, direction, limits)[:, 0], _NO_SLIDE)
+
+    # Most of a wide box holds no slide, so the population is the best of a larger sample.
+    sample = np.random.default_rng(seed).uniform(box[:, 0], box[:, 1], (2000, len(box)))
+    start = sample[np.argsort(cost(sample.T))[:64]]
+    return differential_evolution(
+        cost,
+        box,
+        strategy="randtobest1bin",
+        init=start,
+        maxiter=150,
+        tol=2e-4,
+        recombination=0.9,
+        seed=seed,
+        polish=False,
+        vectorized=True,
+        updating="deferred",
+    ).x
+
+
+def search(section: Section, space: Space, known: Surface | None = None) -> Slide:
+    """The surface with the lowest factor, `known` included. The result is reproducible."""
+    slides = []
+    if known:
+        with suppress(AssessmentError):  # it need not slide in this section
+            slides.append(evaluate(section, known))
+    for direction in space.directions:
+        ranges = [_along(space.x, direction), space.z, space.tangent]
+        if space.passive:
+            ranges += [_along(space.passive[0], direction), space.passive[1]]
+        box = np.array(ranges, float)
+        if space.grid:
+            rows = [_on_grid(section, space, box, direction)]
+        else:
+            rows = [_evolved(section, space.limits, box, direction, seed) for seed in range(3)]
+        slides += [section.slide(row, direction, space.limits) for row in rows]
+    return _lowest(
+        slides, "No surface in the search area can slide. Check the area and its constraints."
+    )
+
+
+def whole_section(model: Model, uplift_van: bool = False, depth: float = 0.0) -> Space:
+    """A search space for a model that gives none; `depth` rules out skin slides."""
+    left, bottom, right, top = model[-1].bounds
+    x, z = (left, right), (bottom, top + min(right - left, 3 * (top - bottom)))
+    return Space(x, z, (bottom, top), (x, z) if uplift_van else None, Limits(depth=depth))
+
+
+def widened(space: Space, start: float, end: float, slide: Slide) -> Space:
+    """The space, grown to hold a slide and surfaces through a stretch of ground."""
+
+    def cover(*values: float) -> Range:
+        return min(values), max(values)
+
+    s, passive = slide.surface, space.passive
+    if passive and s.passive:
+        passive = cover(*passive[0], s.passive[0], start, end), cover(*passive[1], s.passive[1])
+    x, z = cover(*space.x, s.x, start, end), cover(*space.z, s.z)
+    tangent = cover(*space.tangent, s.tangent)
+    return Space(x, z, tangent, passive, space.limits, directions=(slide.direction,))

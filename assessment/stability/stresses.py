@@ -1,0 +1,153 @@
+"""Stresses on verticals, by the conventions of D-Stability.
+
+Throughout, `x` has one value per vertical and `z` one row of levels per vertical.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from assessment.stability.model import Layer, Stage, State, YieldPoint, level
+
+NOWHERE = -1e6  # the level of a line that is absent
+
+
+class Stresses(NamedTuple):
+    layer: np.ndarray  # -1 outside the soil
+    wet: np.ndarray
+    total: np.ndarray
+    pore: np.ndarray
+
+    @property
+    def effective(self) -> np.ndarray:
+        return np.maximum(self.total - self.pore, 0)
+
+
+def edges(layer: Layer) -> np.ndarray:
+    """Rows of (x1, z1, x2, z2)."""
+    return np.hstack([layer.outline, np.roll(layer.outline, -1, axis=0)])
+
+
+def crossings(segments: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """The levels at which each vertical meets the segments, from the top down."""
+    x1, z1, x2, z2 = segments[segments[:, 0] != segments[:, 2]].T
+    meets = (x1 <= x[:, None]) != (x2 <= x[:, None])
+    levels = np.where(meets, z1 + (x[:, None] - x1) * ((z2 - z1) / (x2 - x1)), NOWHERE)
+    return -np.sort(-levels, axis=1)[:, : max(meets.sum(axis=1).max(), 2)]
+
+
+def ground(stage: Stage, x: np.ndarray) -> np.ndarray:
+    """The ground level, after excavations and pits."""
+    x = np.minimum(x, np.nextafter(stage.bounds[2], -np.inf))
+    top = crossings(np.vstack([edges(layer) for layer in stage.layers]), x)[:, 0]
+    for cut in stage.excavations:
+        top = np.minimum(top, np.interp(x, cut[:, 0], cut[:, 1], np.inf, np.inf))
+    for pit in stage.pits:
+        top = top - pit.depth * (np.abs(x - pit.x) < pit.width / 2)
+    return top
+
+
+def water_level(stage: Stage, x: np.ndarray) -> np.ndarray:
+    return np.full(len(x), NOWHERE) if stage.phreatic is None else level(stage.phreatic, x)
+
+
+def load_levels(stage: Stage) -> np.ndarray:
+    """The level from which each load spreads."""
+    middles = [(load.start + load.end) / 2 for load in stage.loads]
+    return ground(stage, np.array(middles)) if middles else np.empty(0)
+
+
+def _layer_at(stage: Stage, x: np.ndarray, z: np.ndarray) -> np.ndarray:
+    outlines = [edges(layer) for layer in stage.layers]
+    areas = [abs(np.sum(e[:, 0] * e[:, 3] - e[:, 2] * e[:, 1])) for e in outlines]
+    found = np.full(z.shape, -1)
+    for index in np.argsort(areas)[::-1]:  # a layer inside another one wins
+        inside = np.zeros(z.shape, bool)
+        for edge in crossings(outlines[index], x).T:
+            inside ^= edge[:, None] > z
+        found[inside] = index
+    return found
+
+
+def _between(z: np.ndarray, nodes: np.ndarray, above: np.ndarray, below: np.ndarray) -> np.ndarray:
+    """Linear from the value below one node to that above the next; constant outside them."""
+    order = np.argsort(-nodes, axis=1, kind="stable")
+    nodes, above, below = (np.take_along_axis(a, order, 1) for a in (nodes, above, below))
+    passed = (nodes[:, None, :] > z[:, :, None]).sum(axis=2)
+    last = (nodes > NOWHERE).sum(axis=1)[:, None] - 1
+    upper, lower = np.maximum(passed - 1, 0), np.minimum(passed, last)
+    z1, z2 = np.take_along_axis(nodes, upper, 1), np.take_along_axis(nodes, lower, 1)
+    v1, v2 = np.take_along_axis(below, upper, 1), np.take_along_axis(above, lower, 1)
+    inner = v1 + (v2 - v1) * (z1 - z) / np.maximum(z1 - z2, 1e-12)
+    return np.where(passed == 0, v2, np.where(passed > last, v1, inner))
+
+
+def _head(stage: Stage, x: np.ndarray, z: np.ndarray, top: np.ndarray) -> np.ndarray:
+    water = water_level(stage, x)
+    first = np.minimum(water, top)
+    nodes, above, below = [first], [water], [water]
+    for reference in stage.references:
+        node = level(reference.line, x)
+        nodes.append(np.where(node > first + 1e-6, NOWHERE, np.minimum(node, first)))
+        above.append(level(reference.head_above, x))
+        below.append(level(reference.head_below, x))
+    return _between(z, np.column_stack(nodes), np.column_stack(above), np.column_stack(below))
+
+
+def stresses(stage: Stage, x: np.ndarray, z: np.ndarray) -> Stresses:
+    """Total vertical stress and pore pressure. The latter is negative under a low head."""
+    top, water = ground(stage, x), water_level(stage, x)
+    soils = [layer.soil for layer in stage.layers]
+    limits = crossings(np.vstack([edges(layer) for layer in stage.layers]), x)
+    limits = -np.sort(-np.minimum(np.column_stack([limits, water]), top[:, None]), axis=1)
+    middles = (limits[:, :-1] + limits[:, 1:]) / 2
+    weights = np.array([(s.weight_above, s.weight_below) for s in soils] + [(0, 0)])
+    weight = weights[_layer_at(stage, x, middles), (middles < water[:, None]).astype(int)]
+    total = np.zeros(z.shape) + stage.water_weight * np.maximum(water - top, 0)[:, None]
+    for k in range(middles.shape[1]):
+        thickness = limits[:, k, None] - np.maximum(limits[:, k + 1, None], z)
+        total += weight[:, k, None] * np.maximum(thickness, 0)
+
+    layer = np.where(z < top[:, None], _layer_at(stage, x, z), -1)
+    wet = z < water[:, None]
+    pore = np.where(wet, stage.water_weight * (_head(stage, x, z, top) - z), 0)
+    pore += total * np.array([soil.pore_pressure_ratio for soil in soils])[layer]
+    for load, origin in zip(stage.loads, load_levels(stage), strict=True):
+        half = (load.end - load.start) / 2
+        reach = half + np.maximum(origin - z, 0) * np.tan(np.radians(load.spread))
+        q = load.magnitude * half / reach * (np.abs(x - load.start - half)[:, None] < reach)
+        total += q
+        pore += q * wet * (1 - np.broadcast_to(load.consolidation, len(soils))[layer])
+    return Stresses(layer, wet, total, pore)
+
+
+def given_yield_stress(stage: Stage, x: np.ndarray, z: np.ndarray, now: Stresses) -> np.ndarray:
+    """The yield stress that this stage's states prescribe; NaN where it has none."""
+    pop, ocr = np.full(z.shape, np.nan), np.ones(z.shape)
+    if lines := stage.state_lines:
+        nodes = np.column_stack([level(s.line, x) for s in lines])
+        values = [
+            np.column_stack([np.interp(x, s.values[:, 0], s.values[:, k]) for s in lines])
+            for k in range(1, 5)
+        ]
+        pop, ocr = (_between(z, nodes, values[k], values[k + 2]) for k in (0, 1))
+    for index, layer in enumerate(stage.layers):
+        state = layer.state
+        if isinstance(state, YieldPoint):
+            there = stresses(replace(stage, pits=()), np.array([state.x]), np.array([[state.z]]))
+            state = State(pop=state.stress - there.effective.item())
+        if state is not None:
+            pop[now.layer == index], ocr[now.layer == index] = state.pop, state.ocr
+    return ocr * now.effective + pop
+
+
+def history(model: tuple[Stage, ...], x: np.ndarray, z: np.ndarray) -> tuple[Stresses, np.ndarray]:
+    """The stresses of the last stage, and the yield stress that all stages leave."""
+    yield_stress = np.zeros(z.shape)
+    for stage in model:
+        now = stresses(stage, x, z)
+        given = given_yield_stress(stage, x, z, now)
+        yield_stress = np.where(np.isnan(given), yield_stress, given)
+        yield_stress = np.where(now.layer < 0, 0, np.maximum(yield_stress, now.effective))
+    return now, yield_stress

@@ -1,0 +1,170 @@
+"""One stage of a D-Stability file as a stage of ours."""
+
+from dataclasses import replace
+from math import exp, isfinite, log, sqrt
+from typing import Any
+
+import numpy as np
+
+from assessment.errors import AssessmentError
+from assessment.stability import model as m
+from assessment.stability.stresses import ground
+
+Json = dict[str, Any]
+
+
+def number(source: Json, key: str) -> float:
+    value = float(source[key])
+    if not isfinite(value):
+        raise AssessmentError(f"{key} has no value. Fill it in in D-Stability.")
+    return value
+
+
+def point(source: Json) -> tuple[float, float]:
+    return number(source, "X"), number(source, "Z")
+
+
+def _line(source: Json) -> np.ndarray:
+    points = np.array([point(p) for p in source["Points"]])
+    points = points[::-1] if points[0, 0] > points[-1, 0] else points
+    return points[np.argsort(points[:, 0], kind="stable")]
+
+
+def _value(source: Json, key: str, design: bool) -> float:
+    """The plain value or, for a stochastic one in a design calculation, its lognormal 5% value."""
+    spread = source.get(f"{key}StochasticParameter") or {}
+    if not (design and spread.get("IsProbabilistic")):
+        return number(source, key)
+    if (mean := number(spread, "Mean")) <= 0:
+        return mean
+    variance = log(1 + (number(spread, "StandardDeviation") / mean) ** 2)
+    return mean * exp(-variance / 2 - 1.645 * sqrt(variance))
+
+
+def _strength(soil: Json, side: str, design: bool) -> m.Strength:
+    kind = soil[f"ShearStrengthModelType{side}PhreaticLevel"]
+    source = soil.get(f"{kind}ShearStrengthModel") or soil
+    design = design and bool(soil.get("IsProbabilistic"))
+    if kind in ("CPhi", "MohrCoulombAdvanced", "MohrCoulombClassic"):
+        cohesion, friction = (_value(source, k, design) for k in ("Cohesion", "FrictionAngle"))
+        dilatancy = None if kind == "MohrCoulombClassic" else _value(source, "Dilatancy", design)
+        return m.MohrCoulomb(cohesion, friction, dilatancy)
+    if kind == "Su":
+        keys = ("ShearStrengthRatio", "StrengthIncreaseExponent")
+        return m.Shansep(*(_value(source, key, design) for key in keys))
+    if kind == "SuTable":
+        table = soil["SuTable"]
+        if design and table.get("IsSuTableProbabilistic"):
+            raise AssessmentError("Not supported: a probabilistic SuTable in a Design calculation.")
+        rows = [(number(p, "EffectiveStress"), number(p, "Su")) for p in table["SuTablePoints"]]
+        if not rows:
+            raise AssessmentError(f"The SuTable of soil '{soil.get('Name')}' is empty. Fill it in.")
+        return m.SuTable(tuple(sorted(rows)))
+    raise AssessmentError(f"Not supported: {kind}, in soil '{soil.get('Name')}'.")
+
+
+def _soil(soil: Json, design: bool) -> m.Soil:
+    return m.Soil(
+        str(soil.get("Name") or soil.get("Code")),
+        number(soil, "VolumetricWeightAbovePhreaticLevel"),
+        number(soil, "VolumetricWeightBelowPhreaticLevel"),
+        _strength(soil, "Above", design),
+        _strength(soil, "Below", design),
+    )
+
+
+def _state(owner: Json, key: str, design: bool) -> m.State:
+    stress = owner[key]
+    if stress["StateType"] == "Pop":
+        return m.State(pop=_value(stress, "Pop", design and bool(owner.get("IsProbabilistic"))))
+    if stress["StateType"] == "Ocr":
+        return m.State(ocr=number(stress, "Ocr"))
+    raise AssessmentError(f"Not supported: {stress['StateType']} on a state line.")
+
+
+def _point_state(source: Json, design: bool) -> m.State | m.YieldPoint:
+    if source["Stress"]["StateType"] == "YieldStress":
+        return m.YieldPoint(*point(source["Point"]), number(source["Stress"], "YieldStress"))
+    return _state(source, "Stress", design)
+
+
+def _state_line(source: Json, design: bool) -> m.StateLine:
+    rows = []
+    for value in source["Values"]:
+        above, below = _state(value, "Above", design), _state(value, "Below", design)
+        rows.append((number(value, "X"), above.pop, above.ocr, below.pop, below.ocr))
+    return m.StateLine(_line(source), np.array(sorted(rows)))
+
+
+def unsupported(stage: Json, parts: dict[str, Json], calculated: bool) -> list[str]:
+    """The names of what we cannot calculate. Of an earlier stage, only its stresses matter."""
+    loads = parts.get("Loads", {})
+    names = ["LineLoads"] if loads.get("LineLoads") else []
+    degrees = [
+        c["Degree"] for x in loads.get("LayerLoads") or [] for c in x["Consolidations"] or []
+    ]
+    if any(float(degree) < 100 for degree in degrees):
+        names.append("LayerLoads with a degree of consolidation below 100%")
+    if stage.get("WaterDefinitionType") not in (None, "WaterLines"):
+        names.append(stage["WaterDefinitionType"])
+    if calculated:
+        added = parts.get("Reinforcements", {})
+        names += [name for name in ("Nails", "Geotextiles", "ForbiddenLines") if added.get(name)]
+        if (loads.get("Earthquake") or {}).get("IsEnabled"):
+            names.append("Earthquake")
+    return names
+
+
+def _with_loads(stage: m.Stage, source: Json, layer_ids: list[str]) -> m.Stage:
+    loads: list[m.Load] = []
+    for load in source.get("UniformLoads") or []:
+        degrees = {c["LayerId"]: number(c, "Degree") for c in load.get("Consolidations") or []}
+        start, end = sorted([number(load, "Start"), number(load, "End")])
+        shares = tuple(degrees.get(key, 100) / 100 for key in layer_ids)
+        if end > start:
+            loads.append(
+                m.Load(start, end, number(load, "Magnitude"), number(load, "Spread"), shares)
+            )
+    for tree in source.get("Trees") or []:
+        x, z = point(tree["Location"])
+        moment = number(tree, "Force") * (z - ground(stage, np.array([x])).item())
+        loads += m.wind_couple(x, moment, number(tree, "RootZoneWidth"), number(tree, "Spread"))
+    return replace(stage, loads=tuple(loads))
+
+
+def read_stage(parts: dict[str, Json], soils: dict[str, Json], design: bool) -> m.Stage:
+    """`parts` holds the stage's documents under the names of its links: Geometry, Loads, ..."""
+    states, water = parts.get("State", {}), parts.get("Waternet", {})
+    soil_of = {row["LayerId"]: row["SoilId"] for row in parts["SoilLayers"]["SoilLayers"]}
+    state_of = {p["LayerId"]: _point_state(p, design) for p in states.get("StatePoints") or []}
+    shapes = parts["Geometry"]["Layers"]
+    if not shapes:
+        raise AssessmentError("The stage has no layers. Draw its geometry in D-Stability.")
+    heads = {line["Id"]: _line(line) for line in water.get("HeadLines") or [] if line["Points"]}
+    references = []
+    for line in water.get("ReferenceLines") or []:
+        above, below = line.get("TopHeadLineId"), line.get("BottomHeadLineId")
+        if above or below:
+            references.append(
+                m.ReferenceLine(_line(line), heads[above or below], heads[below or above])
+            )
+    if references and not water.get("PhreaticLineId"):
+        raise AssessmentError("There are head lines but no phreatic line. Mark one as phreatic.")
+    stage = m.Stage(
+        layers=tuple(
+            m.Layer(
+                np.array([point(p) for p in shape["Points"]]),
+                _soil(soils[soil_of[shape["Id"]]], design),
+                state_of.get(shape["Id"]),
+            )
+            for shape in shapes
+        ),
+        phreatic=heads[water["PhreaticLineId"]] if water.get("PhreaticLineId") else None,
+        references=tuple(references),
+        state_lines=tuple(
+            _state_line(line, design) for line in states.get("StateLines") or [] if line["Values"]
+        ),
+        excavations=tuple(map(_line, parts.get("Decorations", {}).get("Excavations") or [])),
+        water_weight=number(water, "UnitWeightWater") if heads else 9.81,
+    )
+    return _with_loads(stage, parts.get("Loads", {}), [shape["Id"] for shape in shapes])

@@ -1,0 +1,56 @@
+import json
+import zipfile
+
+import pytest
+
+
+def calculations(nwo, *arguments):
+    status, out, _ = nwo("stability", *arguments, "--json")
+    assert status == 0
+    return json.loads(out)["calculations"]
+
+
+def test_stored_surfaces(nwo, shared_data):
+    compared = 0
+    for path in (shared_data / "stability").glob("*.stix"):
+        for found in calculations(nwo, path):
+            ours, stored = found["factor_of_safety"], found["stored_factor_of_safety"]
+            assert (ours is None) == bool(found["reason"])
+            if ours and stored:
+                compared += 1
+                assert ours == pytest.approx(stored, rel=0.02 if "RW001" in path.name else 0.005)
+    assert compared >= 28
+
+
+@pytest.mark.parametrize("name", ["geolib_fc", "vrtool_RW002_035_38005_1D1"])
+def test_search_without_stored_results(nwo, shared_data, tmp_path, name):
+    source, bare = shared_data / f"stability/{name}.stix", tmp_path / "bare.stix"
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(bare, "w") as new:
+        for entry in old.namelist():
+            if not entry.startswith("results"):
+                new.writestr(entry, old.read(entry))
+    stored = calculations(nwo, source)[-1]["stored_factor_of_safety"]
+    found = calculations(nwo, bare)[-1]
+    assert found["stored_factor_of_safety"] is None
+    assert 0.98 < found["factor_of_safety"] / stored < 1.01
+
+
+def test_refusal_by_name(nwo, shared_data):
+    (found,) = calculations(nwo, shared_data / "stability/geolib_Tutorial_tree.stix")
+    assert all(name in found["reason"] for name in ("Spencer", "Nails", "Geotextiles"))
+
+
+def test_table_and_plot(nwo, shared_data, tmp_path):
+    path = shared_data / "stability/geolib_Example.stix"
+    status, out, _ = nwo("stability", path, "--plot", tmp_path / "section.png")
+    assert status == 0
+    assert "1.879" in out
+    assert (tmp_path / "section.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("options", [[], ["--pit", "1,5"], ["--tree", "3"], ["--tree", "3,-1"]])
+def test_bad_input(nwo, tmp_path, options):
+    (tmp_path / "a.stix").write_text("no zip", encoding="utf-8")
+    status, out, err = nwo("stability", tmp_path / "a.stix", *options)
+    assert (status, out) == (2, "")
+    assert (options[0] if "3,-1" not in options and options else "a.stix") in err
