@@ -1,0 +1,1 @@
+"""Files and plots of the modules that also work on their own: assembly, indirect, lifecycle."""

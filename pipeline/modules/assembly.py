@@ -1,0 +1,32 @@
+"""Assembly on its own, per traject and year."""
+
+import pandas as pd
+
+from assessment.assembly import assemble_run
+from assessment.assembly.rule_sets import apply_rules
+
+
+def assemble_tables(
+    sections: pd.DataFrame,
+    trajects: pd.DataFrame,
+    length_effect: str = "full",
+    cap: float | None = None,
+    rules: str | None = None,
+) -> dict[str, pd.DataFrame]:
+    """The tables `assembly` and `ranking`; with official rules also `official` and `layout`."""
+    parts: dict[str, list[pd.DataFrame]] = {}
+    dated = "year" in sections and sections["year"].notna().any()
+    for year, rows in sections.groupby("year") if dated else [(None, sections)]:
+        assembly, ranking = assemble_run(rows, trajects, length_effect, cap)
+        rows = rows.drop(columns=ranking.columns, errors="ignore").join(ranking)
+        ranked = rows[["traject", "mechanism", "section_id", *ranking.columns]].sort_values("rank")
+        found = [("assembly", assembly), ("ranking", ranked)]
+        for traject in trajects.to_dict("records"):
+            name = traject["traject"]
+            own = rows[rows["traject"] == name]
+            if rules and len(own):
+                tables = apply_rules(rules, own, assembly[assembly["traject"] == name], traject)
+                found += [(key, table.assign(traject=name)) for key, table in tables.items()]
+        for key, table in found:
+            parts.setdefault(key, []).append(table.assign(year=year) if dated else table)
+    return {key: pd.concat(tables, ignore_index=True) for key, tables in parts.items()}

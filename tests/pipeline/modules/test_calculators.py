@@ -1,0 +1,50 @@
+import json
+
+import pandas as pd
+import pytest
+from scipy.stats import norm
+
+from assessment.terms import MECHANISMS
+
+NORMS = ("--signal-norm", "1/30000", "--lower-limit", "1/10000")
+
+
+def test_38_1_assembles_for_each_year(nwo, shared_data):
+    path = shared_data / "sections-38-1" / "betas.csv"
+    options = ("--length", 30000, "--values", "beta", "--level", "section", "--json")
+    rows = pd.DataFrame(json.loads(nwo("assemble", path, *NORMS, *options).out)["assembly"])
+    assert rows.year.unique().tolist() == [0, 19, 20, 25, 50, 75, 100]
+    betas = pd.read_csv(path)
+    for row in rows[rows.mechanism == "STPH"].itertuples():
+        piping = betas[betas.mechanism == "Piping"][str(row.year)]
+        assert row.p_without == pytest.approx(1 - norm.cdf(piping).prod())
+    assert rows[rows.mechanism == "all"].partial.all()
+
+
+@pytest.mark.parametrize(
+    ("rules", "probability", "grade"), [("boi2023", 7e-6, "A"), ("wbi2017", 3e-6, "C")]
+)
+def test_official_rules(nwo, tmp_path, rules, probability, grade):
+    # BOI: four independent mechanisms, and N = 3 times the two correlated ones.
+    # WBI2017: GEBU's 1e-6 is over 0.02 × 1e-4 / 3, so IVv.
+    rows = "".join(f"a;{name};50;1/1000000;0,02;3\n" for name in MECHANISMS)
+    path = tmp_path / "sections.csv"
+    path.write_text(f"section_id;mechanism;length_m;probability;omega;N\n{rows}", encoding="utf-8")
+    assert (
+        nwo("assemble", path, *NORMS, "--length", 50, "--rules", rules, "--out", tmp_path)[0] == 0
+    )
+    whole = pd.read_csv(tmp_path / "official.csv").iloc[-1]
+    assert whole.probability == pytest.approx(probability, rel=1e-4)
+    assert (whole["class"], whole.partial) == (grade, False)
+
+
+def test_the_six_scenarios_of_the_factsheet(nwo, tmp_path):
+    path = tmp_path / "scenarios.csv"
+    text = "group,scenario,probability\ns,A,20%\ns,B,30%\ns,C,50%\nt,I,0.9\nt,II,0.1\n"
+    path.write_text(text, encoding="utf-8")
+    rows = json.loads(nwo("indirect", "scenarios", path, "--json").out)["scenarios"]
+    assert [row["percent"] for row in rows] == [18, 27, 45, 2, 3, 5]
+    path.write_text(text.replace("50%", "40%"), encoding="utf-8")
+    status, _, err = nwo("indirect", "scenarios", path)
+    assert status == 2
+    assert "group 's': the scenario probabilities sum to 0.9" in err

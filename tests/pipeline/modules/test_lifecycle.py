@@ -1,0 +1,55 @@
+import json
+from pathlib import Path
+
+import pytest
+
+CASES = Path(__file__).parents[3] / "data_samples" / "lifecycle"
+# Tables 4.3 to 4.5 of the report, M€: (strategy, part) -> 5, 50 and 95%.
+PRINTED = [
+    ("1a", 200, {(0, "cost"): [11.8] * 3, (0, "risk"): [0.1] * 3, (1, "cost"): [8.4, 10.5, 11.4]}),
+    ("1a", 25, {(0, "cost"): [10.7] * 3}),
+    ("1b", 200, {(0, "cost"): [10.4] * 3, (0, "risk"): [0.1, 7.0, 23.6]}),
+    ("1b", 200, {(1, "cost"): [10.1, 12.2, 12.7], (1, "risk"): [0.1, 8.4, 28.0]}),
+    ("1c", 200, {(0, "cost"): [3.0] * 3, (1, "cost"): [1.9, 4.5, 5.0]}),
+]
+
+
+def run(nwo, case, *options):
+    return json.loads(nwo("lifecycle", CASES / f"case-{case}.toml", "--json", *options).out)
+
+
+@pytest.mark.parametrize(("case", "horizon", "printed"), PRINTED)
+def test_the_printed_tables(nwo, case, horizon, printed):
+    strategies = run(nwo, case, "--horizon", horizon)["strategies"]
+    for (strategy, part), expected in printed.items():
+        ours = [x / 1e6 for x in strategies[strategy][part].values()]
+        assert ours == pytest.approx(expected, rel=0.06, abs=0.15)
+
+
+def test_a_drain_is_cheaper_at_first_and_wins_if_reliable(nwo, tmp_path):
+    drain, berm = run(nwo, "2", "--horizon", 5)["strategies"]
+    assert drain["total"]["p50"] < berm["total"]["p50"]
+    sweep = ("--sweep", "drain.failure_probability=1e-4")
+    result = run(nwo, "2", "--break-even", *sweep, "--plot", tmp_path / "a.png")
+    drain, berm = result["strategies"]
+    assert drain["total"]["p50"] > berm["total"]["p50"]
+    assert 5 < drain["first_berm"]["p50"] < 15
+    assert 1e-4 < result["break_even"] < 1 / 250
+    assert result["sweep"][0]["strategies"][0]["total"]["p50"] < berm["total"]["p50"]
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("probability = 0.6", "probability = 0.7", "sum to 1.1"),
+        ("50e3", "-50e3", "reinforcement.cost_per_km_per_m"),
+        ("realisations", "realizations", "unknown key"),
+    ],
+)
+def test_bad_input_is_named(nwo, tmp_path, old, new, message):
+    text = (CASES / "case-1b.toml").read_text(encoding="utf-8")
+    (tmp_path / "case.toml").write_text(text.replace(old, new), encoding="utf-8")
+    status, _, err = nwo("lifecycle", tmp_path / "case.toml")
+    assert status == 2
+    assert message in err
