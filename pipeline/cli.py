@@ -36,8 +36,6 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     )
     app.callback()(_options)
     for name in names:
-        if find_spec(f"pipeline.commands.{name}") is None:
-            continue
         module = import_module(f"pipeline.commands.{name}")
         if hasattr(module, "app"):
             app.add_typer(module.app, name=name)
