@@ -66,6 +66,7 @@ def compare_strategies(sections: pd.DataFrame, costs: UnitCosts) -> pd.DataFrame
             result[column] = np.where(needed, passes, np.nan)[:, 0]
     totals = result[[f"total_{name}" for name in STRATEGIES]].to_numpy()
     best = np.array(STRATEGIES)[totals.argmin(axis=1)]
+    best[(best == "keep") & (result["year_with"] == 0)] = "reinforce"  # the same plan
     result["best"] = np.where(np.isnan(totals).any(axis=1), "unknown", best)
     first = ["best", "year_without", "year_with"]
     return result[first + [f"total_{name}" for name in STRATEGIES]]

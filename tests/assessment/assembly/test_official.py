@@ -6,6 +6,7 @@ import pytest
 
 from assessment.assembly import official
 from assessment.assembly.combine import at_least_once, grade, section_factor
+from assessment.categories import category_bounds
 from assessment.reliability import beta_from_probability
 
 
@@ -58,3 +59,14 @@ def test_the_layout_takes_the_worst_and_shows_gaps():
     layout = official.combined_layout(sections, 100, (*official.BOI_CLASSES, "D"))
     np.testing.assert_array_equal(layout.to_m, [60, 80, 100])
     assert layout.combined.tolist() == ["0", "-II", "D"]
+
+
+def test_the_wbi_limits_of_sections_and_grades(shared_data):
+    data = load(shared_data, "wbi2017.json")
+    for case in data["section_category_upper_limits"]:
+        bounds = category_bounds(case["p_signal"], case["p_lower"], case["omega"], case["N"])
+        assert [*bounds, 1] == pytest.approx(list(case["expected"].values()), rel=2e-3)
+    for case in data["traject_grade_upper_limits"]:
+        norms, limits = (case["p_signal"], case["p_lower"]), list(case["expected"].values())
+        assert [grade(0.999 * p, *norms) for p in limits] == list(case["expected"])
+        assert [grade(1.001 * p, *norms) for p in limits[:-1]] == list(case["expected"])[1:]
