@@ -3,7 +3,7 @@
 from assessment.catalogue import load_catalogue
 from assessment.categories import category, category_bounds
 from assessment.errors import AssessmentError
-from assessment.simple import risk_class, simple_verdict
+from assessment.primary.simple import risk_class, simple_verdict
 
 __all__ = [
     "AssessmentError",

@@ -12,7 +12,7 @@ from assessment.stability.baseline import baseline, searched_anew
 from assessment.stability.influence_lines import answer
 from assessment.stability.requests import VALUE, Request, read_line
 from assessment.stability.situations import pit, placed, tree
-from pipeline.stix import choose_calculation, read_stix
+from pipeline.readers.stix import choose_calculation, read_stix
 
 POSITIONS = 30  # per model and request
 REQUESTS = [Request("pit"), *(Request("tree", height) for height in (10, 20, 30))]

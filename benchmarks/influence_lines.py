@@ -17,17 +17,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from assessment.calculated.stability import stability_effects
+from assessment.effects.stability import stability_effects
 from assessment.stability.landmarks import LANDMARKS
 from assessment.stability.search import Section, search
 from geo.zones import zones_at
 from pipeline.example.dike import RIVER_DIKE
 from pipeline.example.models import write_model
 from pipeline.inputs.geotechnics import MARK_ROLES
-from pipeline.issues import Issues
+from pipeline.readers.stix import read_stix
 from pipeline.stages.answers import Store
 from pipeline.stages.models import check_models, read_models
-from pipeline.stix import read_stix
+from pipeline.support.issues import Issues
 
 TREES_PER_SECTION, SEARCHES_PER_SECTION = 18_000 / 140, 3000 / 140
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from assessment.lifecycle import Case, simulate
 from assessment.lifecycle.failure import model_of
-from pipeline.modules.lifecycle import load_case
+from pipeline.calculators.lifecycle import load_case
 
 SAMPLE = 200
 

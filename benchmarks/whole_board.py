@@ -20,7 +20,7 @@ import rasterio
 import shapely
 
 from pipeline import run_project
-from pipeline.writers import OUTPUTS, write_outputs
+from pipeline.writers.outputs import OUTPUTS, write_outputs
 
 # Reads the same inputs, and writes the same layers. It takes those from a pickled copy,
 # which costs next to nothing to read.

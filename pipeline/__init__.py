@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from pipeline.check import check_project
-    from pipeline.compare import compare_results
     from pipeline.errors import InputError
-    from pipeline.explain import explain_object
+    from pipeline.results.compare import compare_results
+    from pipeline.results.explain import explain_object
     from pipeline.run import run_project
 
 __all__ = ["InputError", "check_project", "compare_results", "explain_object", "run_project"]
@@ -15,8 +15,8 @@ __all__ = ["InputError", "check_project", "compare_results", "explain_object", "
 _HOMES = {
     "InputError": "errors",
     "check_project": "check",
-    "compare_results": "compare",
-    "explain_object": "explain",
+    "compare_results": "results.compare",
+    "explain_object": "results.explain",
     "run_project": "run",
 }
 

@@ -6,13 +6,13 @@ from pathlib import Path
 from geo.errors import GeoError
 from pipeline.errors import InputError
 from pipeline.inputs import read_inputs
-from pipeline.issues import Issues
-from pipeline.project import load_project
+from pipeline.inputs.project import load_project
 from pipeline.run import project_catalogue
 from pipeline.stages.answers import Store
 from pipeline.stages.calculate import start_geotechnics
 from pipeline.stages.sections import place_sections
 from pipeline.stages.site import lay_out, open_terrain
+from pipeline.support.issues import Issues
 
 
 @dataclass(frozen=True)

@@ -10,14 +10,13 @@ import pandas as pd
 
 from assessment.catalogue import Catalogue, load_catalogue
 from assessment.indirect import damage_duration
-from pipeline.console import Progress, silent
+from assessment.route import Method, assess
 from pipeline.errors import InputError, about, suggest
 from pipeline.inputs import read_inputs
-from pipeline.issues import Issues
-from pipeline.project import Project, load_project
+from pipeline.inputs.project import Project, load_project
+from pipeline.readers.toml import read_toml
 from pipeline.stages.answers import Store
 from pipeline.stages.assembly import assemble
-from pipeline.stages.assess import Method, assess
 from pipeline.stages.calculate import calculation_layers, start_geotechnics
 from pipeline.stages.found_lines import found_layer
 from pipeline.stages.influence_zones import influence_layers
@@ -29,16 +28,17 @@ from pipeline.stages.layers import (
     section_layer,
 )
 from pipeline.stages.measures import measure_layer
-from pipeline.stages.overrides import with_overrides
+from pipeline.stages.own_verdicts import with_overrides
 from pipeline.stages.provenance import run_info
 from pipeline.stages.register import scan_corridor
 from pipeline.stages.robustness import with_robustness
 from pipeline.stages.sections import place_sections
 from pipeline.stages.site import lay_out, open_terrain
-from pipeline.toml import read_toml
-from pipeline.workers import Spread, start_workers
-from pipeline.writers import OUTPUTS, write_outputs
+from pipeline.support.issues import Issues
+from pipeline.support.progress import Progress, silent
+from pipeline.support.workers import Spread, start_workers
 from pipeline.writers.columns import with_user_columns
+from pipeline.writers.outputs import OUTPUTS, write_outputs
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,9 @@ def _assess_project(
     progress("Assessing", 2, 6)
     geotechnics = wait_for_models()
     every_object = project.settings.calculate == "every_object"
-    method = Method(placed, catalogue, inputs.calculations, geotechnics, every_object)
+    method = Method(
+        placed.table, placed.bounds, catalogue, inputs.calculations, geotechnics, every_object
+    )
     assessed = assess(site.cases, method)
     for notice in assessed.notices:
         issues.add("warning", notice)
@@ -121,7 +123,7 @@ def _assess_project(
     layers["robustness"], results = with_robustness(results, site.cases, assessed, method)
     overrides, results = with_overrides(results, inputs.overrides, site.objects.table, issues)
     layers["measures"] = measure_layer(project, site, method, assessed.cases, results, sections)
-    layers |= influence_layers(project, site.dikes, site.cases, method, geotechnics.sections)
+    layers |= influence_layers(project, site.dikes, site.cases, method, placed)
 
     progress("Drawing the layers", 4, 6)
     return {

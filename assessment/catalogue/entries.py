@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from assessment.event_tree import EventTree
+from assessment.catalogue.event_tree import EventTree
 from assessment.terms import LOAD_EVENTS, MECHANISMS, SITUATIONS, ZONES
 
 # What an entry may depend on, by column of the cases.

@@ -8,8 +8,8 @@ from itertools import product
 from typing import Any
 
 from assessment.catalogue.entries import CHOICES, MEASURES, Entry
+from assessment.catalogue.event_tree import Branch, EventTree, Situation, influence, likelihood
 from assessment.errors import AssessmentError
-from assessment.event_tree import Branch, EventTree, Situation, influence, likelihood
 from assessment.terms import LOAD_EVENTS, MECHANISMS, SITUATIONS, ZONES
 
 _REQUIRED = ("object_type", "mechanism", "zone", "reason")

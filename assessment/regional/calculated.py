@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from assessment.calculated.verdicts import with_caveats
+from assessment.effects import with_caveats
 from assessment.regional import factors
 
 PIPING_FACTOR = 1.2  # annex 6 asks this against uplift; we ask it of backward erosion too

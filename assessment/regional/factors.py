@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from scipy.special import ndtri
 
+from assessment.checks import choice, outside, positive
 from assessment.errors import AssessmentError
-from assessment.regional.checks import choice, outside, positive
 
 NORMS = {"I": 1 / 10, "II": 1 / 30, "III": 1 / 100, "IV": 1 / 300, "V": 1 / 1000}
 DAMAGE_FACTORS = {"I": 0.80, "II": 0.85, "III": 0.90, "IV": 0.95, "V": 1.00}

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from assessment.regional.checks import choice
+from assessment.checks import choice
 
 
 class Track(NamedTuple):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
+from assessment.checks import choice, outside, positive
 from assessment.errors import AssessmentError
-from assessment.regional.checks import choice, outside, positive
 
 MINIMUM_WIDTH_M = 1.5
 _SECONDARY_SLOPES = {"clay": 2, "peat": 4, "sand": 4, "loose-sand": 7, "other": None}

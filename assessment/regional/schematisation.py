@@ -8,8 +8,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
+from assessment.checks import choice, outside
 from assessment.errors import AssessmentError
-from assessment.regional.checks import choice, outside
 from assessment.regional.factors import DAMAGE_FACTORS
 
 # The annex's two tables, in hundredths above 1, for classes I to V.

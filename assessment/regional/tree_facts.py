@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from assessment.regional.tree_load import PIT_DEPTH_M, PIT_WIDTH_M
+from assessment.tree_load import PIT_DEPTH_M, PIT_WIDTH_M
 
 _LEVELS = ("water_level", "polder_level", "foreland_level", "aquifer_top", "required_crest_level")
 _OFFSETS = (

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from assessment.regional.checks import Floats, outside, positive
+from assessment.checks import Floats, outside, positive
 
 G = 9.81
 # The angles of attack that can govern, each with its effective fetch per metre of width.

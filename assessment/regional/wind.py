@@ -6,8 +6,8 @@ from math import log
 import numpy as np
 from numpy.typing import ArrayLike
 
+from assessment.checks import positive
 from assessment.errors import AssessmentError
-from assessment.regional.checks import positive
 
 _OPEN_GRASS_M = 0.03  # the roughness that defines the potential wind
 

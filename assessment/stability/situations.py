@@ -13,12 +13,12 @@ from math import isfinite
 import numpy as np
 
 from assessment.errors import AssessmentError
-from assessment.regional.tree_load import tree_load
 from assessment.stability.baseline import Baseline, baseline, searched_anew
 from assessment.stability.inflow import WATER_ENTERS, inlet_depths, lets_water_in
 from assessment.stability.model import Load, Model, Pit, Surface, wind_couple
 from assessment.stability.search import Section, evaluate
 from assessment.stability.space import Range, Slide, Space
+from assessment.tree_load import tree_load
 
 _tree_load = lru_cache(tree_load)  # a line asks for the same tree at every node
 

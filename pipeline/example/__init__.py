@@ -7,7 +7,6 @@ import geopandas as gpd
 import numpy as np
 
 from assessment.terms import MECHANISMS, REGIONAL_MECHANISMS
-from pipeline.console import Progress, silent
 from pipeline.errors import InputError
 from pipeline.example.dike import BOEZEMKADE, CRS, RIVER_DIKE, make_dike
 from pipeline.example.objects import make_buildings, make_trees
@@ -19,7 +18,8 @@ from pipeline.example.sections import (
     write_models,
 )
 from pipeline.example.terrain import write_terrain
-from pipeline.files import literal_path, scratch_folder
+from pipeline.support.files import literal_path, scratch_folder
+from pipeline.support.progress import Progress, silent
 
 # The project file comes last, so that a folder with one is complete.
 _WRITTEN = ("dike.gpkg", "objects.gpkg", "terrain", "models", "clouds", "nwo.toml")

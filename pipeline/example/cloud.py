@@ -9,8 +9,8 @@ import shapely
 from pyproj import CRS as Crs
 
 from geo.terrain import ground_around, open_tiles, sample
-from pipeline.console import Progress
 from pipeline.example.dike import CRS
+from pipeline.support.progress import Progress
 
 _PER_M2 = 6
 _OTHER, _GROUND, _BUILDING = 1, 2, 6

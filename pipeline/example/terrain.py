@@ -10,8 +10,8 @@ from rasterio.features import geometry_mask
 from rasterio.transform import Affine
 from scipy.spatial import KDTree
 
-from pipeline.console import Progress
 from pipeline.example.dike import CRS, Dike
+from pipeline.support.progress import Progress
 
 _CELL_M = 0.5
 _TILE_M = 500

@@ -16,11 +16,11 @@ from pipeline.inputs.calculations import read_calculations
 from pipeline.inputs.lines import read_characteristic_lines, read_reference_lines
 from pipeline.inputs.objects import read_objects
 from pipeline.inputs.overrides import read_overrides
+from pipeline.inputs.project import Project
+from pipeline.inputs.roles import Reading, find_files
 from pipeline.inputs.sections import no_sections, read_block
-from pipeline.inputs.tables import Reading, find_files
-from pipeline.issues import Issues
-from pipeline.project import Project
-from pipeline.results import open_result
+from pipeline.readers.result import open_result
+from pipeline.support.issues import Issues
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from assessment.terms import ALL_MECHANISMS, SITUATIONS, ZONES
+from pipeline.inputs.roles import Reading, Table, tables
 from pipeline.inputs.sections import JUDGEMENTS, YES_NO, section_probability
-from pipeline.inputs.tables import Reading, Table, tables
 
 _KEYS = ("mechanism", "section_id", "object_type", "zone", "situation")
 _ANSWERS = ("probability", "safety_factor", "judgement")

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from assessment.calculated.piping import NEEDED, OPTIONAL
+from assessment.effects.piping import NEEDED, OPTIONAL
 from assessment.stability.landmarks import LANDMARKS
-from pipeline.inputs.tables import Reading, Table
+from pipeline.inputs.roles import Reading, Table
 from pipeline.readers.values import try_numbers, try_probabilities
 
 MARK_ROLES = tuple(f"model_{name}" for name in LANDMARKS)
@@ -86,7 +86,7 @@ def _find(reading: Reading, table: Table, name: str) -> Path | None:
 
 
 def _piping(reading: Reading, table: Table) -> dict[str, pd.Series]:
-    """The columns of assessment.calculated.piping, and `piping`: whether they are complete."""
+    """The columns of assessment.effects.piping, and `piping`: whether they are complete."""
     columns, usable = {}, pd.Series(True, table.rows.index)
     for role, limits in _RANGES.items():
         columns[role], wrong = _numbers(reading, table, role, *limits)

@@ -10,7 +10,7 @@ from geo.chain import chain
 from geo.dike import LINE_TYPES
 from geo.reference_line import ReferenceLine, reference_line
 from pipeline.errors import InputError, about, suggest
-from pipeline.inputs.tables import Reading, Table, tables
+from pipeline.inputs.roles import Reading, Table, tables
 from pipeline.readers.values import bare_name
 
 TRAJECT_NAMES = ("traject_id", "dijktraject", "normtraject")

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from pipeline.inputs.roles import Reading, Table, tables
 from pipeline.inputs.sections import YES_NO
-from pipeline.inputs.tables import Reading, Table, tables
 from pipeline.readers.values import bare_name, try_numbers
 
 ROLES = {

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from assessment.terms import ALL_MECHANISMS
+from pipeline.inputs.roles import Reading, Table, tables
 from pipeline.inputs.sections import JUDGEMENTS
-from pipeline.inputs.tables import Reading, Table, tables
-from pipeline.overrides import COLUMNS
 
+COLUMNS = ("object_type", "object_id", "mechanism", "verdict", "reason", "author", "state")
 _ROLES = dict.fromkeys(COLUMNS, ()) | {"verdict": ("oordeel",), "reason": ("reden",)}
 _VERDICTS = {name: verdict for name, verdict in JUDGEMENTS.items() if verdict}
 _VERDICTS |= dict.fromkeys(("assess_further", "verder beoordelen"), "assess_further")

@@ -14,8 +14,8 @@ from assessment.terms import ALL_MECHANISMS, CATEGORIES, NO_CATEGORY
 from pipeline.errors import InputError, suggest
 from pipeline.inputs.geotechnics import MODEL_ROLES, PIPING_ROLES, geotechnics
 from pipeline.inputs.lines import TRAJECT_NAMES
-from pipeline.inputs.tables import Reading, Table, tables
-from pipeline.project import Results, SectionBlock
+from pipeline.inputs.project import Results, SectionBlock
+from pipeline.inputs.roles import Reading, Table, tables
 from pipeline.readers.values import bare_name, numbers, probabilities
 
 _NUMERIC = ("probability", "return_period", "beta", "safety_factor")

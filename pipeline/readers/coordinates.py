@@ -10,9 +10,9 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
 from pipeline.errors import InputError
-from pipeline.issues import Issues
 from pipeline.readers.source import Source
 from pipeline.readers.values import find_usual, need_column, numbers, texts, try_numbers
+from pipeline.support.issues import Issues
 
 Bounds = Sequence[float]
 

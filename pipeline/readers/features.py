@@ -11,10 +11,10 @@ import pandas as pd
 from pyproj import CRS
 
 from pipeline.errors import InputError, suggest
-from pipeline.issues import Issues
 from pipeline.readers import archives, coordinates, registers, tables, vectors
 from pipeline.readers.source import Source
 from pipeline.readers.values import find_column, plain_name
+from pipeline.support.issues import Issues
 
 TEXT = (".csv", ".tsv", ".txt")
 WORKBOOKS = (".xlsx", ".xlsm")

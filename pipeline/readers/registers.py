@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from pipeline.issues import Issues
 from pipeline.readers.source import Source
 from pipeline.readers.values import find_usual, texts
+from pipeline.support.issues import Issues
 
 BGT_FILES = {"tree": "bgt_vegetatieobject", "building": "bgt_pand"}
 _NOT_STANDING = (

@@ -13,10 +13,10 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from pipeline.errors import InputError
-from pipeline.files import literal_path
 from pipeline.readers import registers
 from pipeline.readers.source import Source
 from pipeline.readers.text import decode
+from pipeline.support.files import literal_path
 
 
 @contextmanager

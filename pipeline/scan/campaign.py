@@ -19,10 +19,7 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 import geo.clouds
-from pipeline.console import Progress, silent
 from pipeline.errors import InputError
-from pipeline.files import literal_path, publish, scratch_folder
-from pipeline.issues import Issue, Issues
 from pipeline.scan.clouds import describe, find_clouds, metres_per_unit
 from pipeline.scan.merge import merge_buildings, merge_coverage, merge_trees, stored, write_terrain
 from pipeline.scan.tiles import (
@@ -36,7 +33,10 @@ from pipeline.scan.tiles import (
     result_path,
     survey_tile,
 )
-from pipeline.workers import Spread, start_workers
+from pipeline.support.files import literal_path, publish, scratch_folder
+from pipeline.support.issues import Issue, Issues
+from pipeline.support.progress import Progress, silent
+from pipeline.support.workers import Spread, start_workers
 
 _RD_AREA = shapely.box(-7_000, 289_000, 300_000, 629_000)
 _WIDEST_KM = 1000  # beyond this, even an empty terrain raster fills the memory

@@ -17,8 +17,8 @@ from pyproj.exceptions import CRSError
 from geo.clouds.grid import NOISE
 from geo.terrain import transformer_to
 from pipeline.errors import InputError
-from pipeline.files import matching
 from pipeline.scan import pdal_formats
+from pipeline.support.files import matching
 
 # Small enough for the processor's cache, yet with work for each thread of the LAZ decoder.
 _CHUNK_POINTS = 100_000 * min(max(os.cpu_count() or 2, 2), 10)

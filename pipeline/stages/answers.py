@@ -14,10 +14,10 @@ import numpy as np
 import assessment.stability
 from assessment.errors import AssessmentError
 from assessment.stability.requests import Request
-from pipeline.console import Progress, silent
-from pipeline.files import write_fresh
-from pipeline.stix import Calculation
-from pipeline.workers import Spread, in_turn
+from pipeline.readers.stix import Calculation
+from pipeline.support.files import write_fresh
+from pipeline.support.progress import Progress, silent
+from pipeline.support.workers import Spread, in_turn
 
 Answers = dict[Request, np.ndarray]
 _ALWAYS = (Request("wide"), Request("pit"), Request("tree", 10.0), Request("tree", 20.0))
@@ -91,5 +91,5 @@ def _answer(given: Calculation, requests: list[Request]) -> list[np.ndarray]:
 @cache
 def _method() -> bytes:
     here, there = Path(__file__).parents[1], Path(assessment.stability.__file__).parent
-    sources = [*there.glob("*.py"), there.parent / "regional/tree_load.py", *here.glob("stix*.py")]
+    sources = [*there.glob("*.py"), there.parent / "tree_load.py", *here.glob("readers/stix*.py")]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources))).digest()

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from assessment.assembly import assemble_run
-from pipeline.project import Project
+from pipeline.inputs.project import Project
 
 
 def assemble(

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from assessment.calculated import OTHER_PROFILE, SLIP_SURFACE, effects_table
-from assessment.calculated.piping import NEEDED, OPTIONAL, piping_effects
-from assessment.calculated.stability import stability_effects
-from assessment.detailed import Detailed
-from assessment.simple import risk_class, simple_verdict
-from pipeline.issues import Issues
-from pipeline.project import Project
+from assessment.effects import OTHER_PROFILE, SLIP_SURFACE, effects_table
+from assessment.effects.piping import NEEDED, OPTIONAL, piping_effects
+from assessment.effects.stability import stability_effects
+from assessment.primary.detailed import Detailed
+from assessment.primary.simple import risk_class, simple_verdict
+from pipeline.inputs.project import Project
 from pipeline.stages.answers import Store
 from pipeline.stages.dikes import mechanism_table
 from pipeline.stages.models import Models, check_models, model_layer, read_models
 from pipeline.stages.sections import Sections
+from pipeline.support.issues import Issues
 
 _PIPING = [*NEEDED, *OPTIONAL, "entry_point", "exit_point", "lower_limit"]
 _KEYS = ["object_type", "object_id", "mechanism", "section_id"]
@@ -28,7 +28,7 @@ _SHOWN = [
 
 @dataclass(frozen=True)
 class Geotechnics:
-    """A calculator, in the sense of assessment.calculated."""
+    """A calculator, in the sense of assessment.effects."""
 
     models: Models | None
     piping: pd.DataFrame  # the sections with complete data

@@ -7,7 +7,7 @@ from assessment.terms import NO_CATEGORY
 from geo.dike import Dike
 from geo.sections import couple
 from pipeline.errors import InputError, suggest
-from pipeline.project import Project
+from pipeline.inputs.project import Project
 from pipeline.readers.values import find_column
 from pipeline.stages.dikes import mechanism_table
 from pipeline.stages.objects import Objects

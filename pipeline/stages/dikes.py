@@ -10,11 +10,11 @@ from geo.reference_line import frame
 from geo.terrain import Tile
 from pipeline.errors import InputError, about
 from pipeline.inputs import Inputs
-from pipeline.issues import Issues
-from pipeline.project import Project
+from pipeline.inputs.project import Project
 from pipeline.stages.found_lines import with_found_lines
 from pipeline.stages.sections import Sections
-from pipeline.workers import Spread
+from pipeline.support.issues import Issues
+from pipeline.support.workers import Spread
 
 # Chainages, and at which of them a line is lacking, and at which the lines are out of order.
 Gaps = tuple[np.ndarray, np.ndarray, np.ndarray]

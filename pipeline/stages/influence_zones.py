@@ -6,14 +6,15 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from assessment.route import Method, what_if
 from assessment.terms import PASSED
 from geo.dike import LINE_TYPES, Dike, line_offsets
 from geo.intervals import runs
 from geo.reference_line import frame
 from geo.zones import band_polygons, zones_at
-from pipeline.project import Project
-from pipeline.stages.assess import Method, what_if
+from pipeline.inputs.project import Project
 from pipeline.stages.cases import OF_OBJECT, describe_cases
+from pipeline.stages.sections import Sections
 
 HEIGHTS_M = (10.0, 20.0)
 PERMITS = ("tree_20m", "tree_10m", "unknown", "no_tree")  # in the order of drawing
@@ -25,10 +26,11 @@ _SHOWN = ["traject", "mechanism", "section_id", "from_m", "to_m"]
 
 
 def influence_layers(
-    project: Project, dikes: list[Dike], cases: pd.DataFrame, method: Method, sections: list[int]
+    project: Project, dikes: list[Dike], cases: pd.DataFrame, method: Method, placed: Sections
 ) -> dict[str, pd.DataFrame]:
     """`influence_lines` and `influence_zones` of these sections. `cases` are the real ones."""
-    spans = method.sections.spans[method.sections.spans["section"].isin(sections)]
+    sections = method.calculate.sections
+    spans = placed.spans[placed.spans["section"].isin(sections)]
     parts = [_stretches(dike, spans[spans["traject"] == dike.traject]) for dike in dikes]
     stretches = pd.concat(parts, ignore_index=True)
     if stretches.empty:
@@ -36,7 +38,7 @@ def influence_layers(
     near = cases.loc[cases["section"].isin(sections) & cases["in_reach"], ["section", *_MEASURED]]
     stretches = stretches.join(near.groupby("section")[_MEASURED].median(), on="section")
     batches = stretches.groupby(stretches.index // _STRETCHES_AT_ONCE)
-    trees = pd.concat([_assessed(project, batch, method) for _, batch in batches])
+    trees = pd.concat([_assessed(project, batch, method, placed) for _, batch in batches])
     trees = trees.sort_values("height_m", kind="stable", ignore_index=True)
 
     affected = trees[trees["verdict"] != "not_applicable"]
@@ -45,8 +47,10 @@ def influence_layers(
     return {"influence_lines": lines, "influence_zones": _zones(project, dikes, stretches, trees)}
 
 
-def _assessed(project: Project, stretches: pd.DataFrame, method: Method) -> pd.DataFrame:
-    trees = describe_cases(project, _trees(project, stretches), method.sections)
+def _assessed(
+    project: Project, stretches: pd.DataFrame, method: Method, placed: Sections
+) -> pd.DataFrame:
+    trees = describe_cases(project, _trees(project, stretches), placed)
     supplied = method.supplied
     found = what_if(trees, replace(method, supplied=supplied.iloc[:0], every_object=True))
     # A permit is for decades, so the calculation goes before a pass by the catalogue's estimate.

@@ -10,19 +10,19 @@ import pandas as pd
 import shapely
 
 from assessment.categories import category
-from assessment.detailed import Detailed
-from assessment.governing import object_verdicts, section_influence, worst_cases
+from assessment.primary.detailed import Detailed
+from assessment.primary.governing import object_verdicts, section_influence, worst_cases
 from assessment.terms import NO_CATEGORY, PASSED
 from geo.dike import LINE_TYPES, Dike
 from geo.sections import span_lines
 from geo.zones import zone_polygons
 from pipeline.inputs import Inputs
-from pipeline.issues import Issue, Issues
-from pipeline.project import Project
+from pipeline.inputs.project import Project
 from pipeline.stages.dikes import mechanism_table
 from pipeline.stages.objects import Objects
 from pipeline.stages.sections import Sections
-from pipeline.workers import Spread
+from pipeline.support.issues import Issue, Issues
+from pipeline.support.workers import Spread
 from pipeline.writers.columns import with_user_columns
 
 _VERDICT = ["verdict", "risk_class", "governing_mechanism", "mechanisms_not_assessed"]

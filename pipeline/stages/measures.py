@@ -6,11 +6,11 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from assessment.governing import worst_cases
-from assessment.measures import rank_measures
+from assessment.advice.gains import rank_measures
+from assessment.primary.governing import worst_cases
+from assessment.route import Method, what_if
 from assessment.terms import OPEN
-from pipeline.project import Project
-from pipeline.stages.assess import Method, what_if
+from pipeline.inputs.project import Project
 from pipeline.stages.objects import solitude
 from pipeline.stages.site import Site
 
@@ -61,7 +61,7 @@ def measure_layer(
     stuck = listed.loc[listed["protected"], "section"]
     listed["section_passes"] = ~listed["section"].isin([*stuck, *more["section"]])
     staying = left[~_keys(left).isin(_keys(listed))].groupby("section")["r"].max().clip(lower=1)
-    ranked = rank_measures(listed, staying, sections, method.sections.bounds)
+    ranked = rank_measures(listed, staying, sections, method.bounds)
     places = shapely.centroid(objects["geometry"][ranked["object"]].to_numpy())
     shown = ranked[_SHOWN].round({"r": 3, "r_after": 3}).reset_index(drop=True)
     return gpd.GeoDataFrame(shown, geometry=places, crs=project.crs)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from assessment.calculated.stability import Scenario
+from assessment.effects.stability import Scenario
 from assessment.errors import AssessmentError
 from assessment.reliability import MODEL_FACTORS
 from assessment.stability.inflow import inlet_depths
@@ -21,9 +21,9 @@ from assessment.stability.requests import ENTRY, EXIT, VALUE, Request
 from assessment.stability.stresses import ground, water_level
 from pipeline.errors import InputError
 from pipeline.inputs.geotechnics import MARK_ROLES
-from pipeline.issues import Issues
+from pipeline.readers.stix import Calculation, choose_calculation, read_stix
 from pipeline.stages.answers import Answers, Store
-from pipeline.stix import Calculation, choose_calculation, read_stix
+from pipeline.support.issues import Issues
 
 _MISS = 0.05  # of a stored factor
 _STORED, _OWN, _WIDE = map(Request, ("stored", "own", "wide"))

@@ -12,9 +12,9 @@ from geo.profiles import measure_profiles
 from geo.terrain import Tile
 from pipeline.errors import suggest
 from pipeline.inputs import Inputs
-from pipeline.issues import Issues, Severity
-from pipeline.project import Project
-from pipeline.workers import Spread
+from pipeline.inputs.project import Project
+from pipeline.support.issues import Issues, Severity
+from pipeline.support.workers import Spread
 
 
 @dataclass(frozen=True)

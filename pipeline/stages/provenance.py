@@ -9,8 +9,8 @@ from pathlib import Path
 import pandas as pd
 
 from pipeline.inputs import Inputs
-from pipeline.project import Project
-from pipeline.results import FORMAT_VERSION
+from pipeline.inputs.project import Project
+from pipeline.readers.result import FORMAT_VERSION
 from pipeline.stages.dikes import mechanism_table
 
 _SHAPEFILE_PARTS = (".dbf", ".prj", ".cpg")

@@ -13,11 +13,11 @@ from geo.dike import WIDEST_M, Dike
 from geo.locate import locate
 from geo.matching import SAME_TREE_M, covering, pair_up, unregistered
 from geo.terrain import Tile, ground_around, highest_around
-from pipeline.console import Progress
 from pipeline.inputs import Inputs
-from pipeline.issues import Issues
-from pipeline.project import Project
-from pipeline.results import read_result
+from pipeline.inputs.project import Project
+from pipeline.readers.result import read_result
+from pipeline.support.issues import Issues
+from pipeline.support.progress import Progress
 
 if TYPE_CHECKING:
     from pipeline.scan.campaign import Scan

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from assessment.detailed import Detailed
-from assessment.regional.tree_load import PIT_WIDTH_M
-from assessment.robustness import ESTIMATE, hanging_on_estimates
+from assessment.advice.estimates import ESTIMATE, hanging_on_estimates
+from assessment.primary.detailed import Detailed
+from assessment.route import Method, what_if
 from assessment.terms import OPEN, PASSED
+from assessment.tree_load import PIT_WIDTH_M
 from geo.dike import LINE_TYPES
 from geo.zones import zones_at
-from pipeline.stages.assess import Method, what_if
 from pipeline.stages.calculate import belied
 
 _RESULT = ["object", "mechanism"]
@@ -23,7 +23,7 @@ def with_robustness(
     `given` are the cases as they went into the assessment.
     """
     cases = assessed.cases
-    bounds = method.sections.bounds
+    bounds = method.bounds
     doubts = {"pit_reach": _in_next_zone(given, cases, method), "calculation": belied(assessed)}
     parts = [hanging_on_estimates(cases, assessed.factors, method.catalogue, bounds)] + [
         pd.DataFrame(

@@ -18,8 +18,8 @@ from geo.reference_line import ReferenceLine
 from geo.sections import SLIVER_M, gaps_and_overlaps, section_spans
 from pipeline.errors import InputError
 from pipeline.inputs import Inputs
-from pipeline.issues import Issues
-from pipeline.project import Project
+from pipeline.inputs.project import Project
+from pipeline.support.issues import Issues
 
 # How WBI2017 classes the result of a mechanism that has no probability.
 _JUDGED = {"sufficient": "IIv", "insufficient": "Vv"}

@@ -9,14 +9,14 @@ import pandas as pd
 from geo.dike import Dike
 from geo.terrain import Tile, open_tiles
 from pipeline.inputs import Inputs
-from pipeline.issues import Issues
-from pipeline.project import Project
+from pipeline.inputs.project import Project
 from pipeline.stages.cases import couple_to_sections
 from pipeline.stages.dikes import build_dikes
 from pipeline.stages.objects import Objects, survey_objects
 from pipeline.stages.register import with_scan, with_surface
 from pipeline.stages.sections import Sections
-from pipeline.workers import Spread, in_turn
+from pipeline.support.issues import Issues
+from pipeline.support.workers import Spread, in_turn
 
 if TYPE_CHECKING:
     from pipeline.scan.campaign import Scan

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from pipeline.issues import Issues
+from pipeline.support.issues import Issues
 
 _RESERVED = ("fid", "geom", "geometry")  # by the GeoPackage and its writer
 _PLAIN = ("string", "integer", "floating", "boolean", "mixed-integer-float", "datetime")

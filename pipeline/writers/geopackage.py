@@ -6,7 +6,7 @@ import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from pipeline.files import literal_path
+from pipeline.support.files import literal_path
 
 GEOMETRY_TYPES = {
     "trees": "Point",

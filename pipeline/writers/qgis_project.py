@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from pyproj import CRS
 
-from pipeline.words import word, words
+from pipeline.support.words import word, words
 from pipeline.writers.geopackage import GEOMETRY_TYPES
 from pipeline.writers.styles import layer_style
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from assessment.terms import ALL_MECHANISMS
-from pipeline.words import words
+from pipeline.support.words import words
 from pipeline.writers import legends
 from pipeline.writers.legends import Key
 

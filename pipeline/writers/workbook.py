@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from openpyxl.utils import get_column_letter
 
-from pipeline.words import word
+from pipeline.support.words import word
 
 _SHEETS = (
     "trees",

@@ -6,9 +6,9 @@ from pathlib import Path
 import pandas as pd
 
 from pipeline.errors import InputError
-from pipeline.issues import Issues
 from pipeline.readers import Source, read_table
 from pipeline.readers.values import as_text_cell, texts
+from pipeline.support.issues import Issues
 
 _ANSWERS = ("probability", "safety_factor", "judgement")
 

@@ -53,8 +53,8 @@ def earlier(tmp_path):
         ("pipeline.run", "assess", 1),
         ("pyogrio", "write_dataframe", 3),
         ("pipeline.writers.workbook", "_write_sheet", 2),
-        ("pipeline.writers", "publish", 1),
-        ("pipeline.writers", "publish", 2),
+        ("pipeline.writers.outputs", "publish", 1),
+        ("pipeline.writers.outputs", "publish", 2),
     ],
 )
 def test_a_killed_run_leaves_every_file_whole(tmp_path, earlier, stage):

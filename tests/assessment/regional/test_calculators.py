@@ -11,9 +11,9 @@ from assessment.regional.factors import NORMS, safety_factors
 from assessment.regional.observations import judge_observations
 from assessment.regional.residual_width import residual_width
 from assessment.regional.schematisation import PRINTED, schematisation_factor
-from assessment.regional.tree_load import tree_load
 from assessment.regional.waves import waves
 from assessment.regional.wind import design_wind
+from assessment.tree_load import tree_load
 
 
 def test_the_wave_table(shared_data):

@@ -1,0 +1,1 @@
+"""What follows from the verdicts: measures, robustness and planting zones."""

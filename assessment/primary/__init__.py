@@ -1,0 +1,1 @@
+"""The influence-factor method, for primary dikes."""

@@ -1,0 +1,74 @@
+"""The weight of a tree and the wind on it, per metre of dike."""
+
+from dataclasses import dataclass
+from math import pi
+
+from assessment.checks import outside, positive
+
+PIT_WIDTH_M = 4.0
+PIT_DEPTH_M = 1.0
+
+# Table 4.1: up to this height, the diameters of the stem and of the root plate, m.
+_SIZES = ((5, 0.3, 3.0), (10, 0.6, 4.0), (15, 0.8, 5.0), (20, 1.0, 5.0))
+_WOOD_KN_M3 = 10.0
+_AIR_KG_M3 = 1.25
+_TURBULENCE = 0.22
+
+
+@dataclass(frozen=True)
+class TreeLoad:
+    height_m: float
+    stem_diameter_m: float
+    crown_diameter_m: float
+    root_plate_m: float  # the width that carries the loads
+    wind_pressure_kn_m2: float
+    wind_force_kn_m: float  # horizontal, per metre of dike
+    lever_m: float  # of the wind force, above the ground
+    weight_kn_m: float  # per metre of dike
+    spread_deg: float = 30.0
+    warnings: tuple[str, ...] = ()
+
+
+def tree_load(
+    height_m: float,
+    stem_diameter_m: float | None = None,
+    crown_diameter_m: float | None = None,
+    wind_m_s: float = 21.0,
+    drag: float = 0.6,
+    root_plate_m: float | None = None,
+) -> TreeLoad:
+    """The loads of annex 6 of Leidraad toetsen op veiligheid regionale waterkeringen.
+
+    Pressure (1 + 7 I) ½ rho Cd v² acts on a round crown of 0.7 H across, at its centre. The
+    weight is twice that of a conical stem. Both are divided by the width of the root plate.
+    Above 20 m, where the annex's table ends, the stem keeps its proportion of H / 20.
+    """
+    positive("The tree height", height_m)
+    _, stem, plate = next((s for s in _SIZES if height_m <= s[0]), (0, height_m / 20, 5.0))
+    stem = stem if stem_diameter_m is None else stem_diameter_m
+    plate = plate if root_plate_m is None else root_plate_m
+    crown = 0.7 * height_m if crown_diameter_m is None else crown_diameter_m
+    positive("The stem diameter", stem)
+    positive("The root plate", plate)
+    positive("The crown diameter", crown)
+    positive("The wind speed", wind_m_s, or_zero=True)
+    positive("The drag coefficient", drag)
+
+    pressure = (1 + 7 * _TURBULENCE) * 0.5 * _AIR_KG_M3 * drag * wind_m_s**2 / 1000
+    volume = 2 / 3 * pi / 4 * stem**2 * height_m
+    return TreeLoad(
+        height_m=height_m,
+        stem_diameter_m=stem,
+        crown_diameter_m=crown,
+        root_plate_m=plate,
+        wind_pressure_kn_m2=pressure,
+        wind_force_kn_m=pressure * pi / 4 * crown**2 / plate,
+        # A crown that is wider than the tree is high still has its centre in the upper half.
+        lever_m=height_m - min(crown, height_m) / 2,
+        weight_kn_m=_WOOD_KN_M3 * volume / plate,
+        warnings=(
+            *outside("Tree height", height_m, 0, 20, "m"),
+            *outside("Wind speed", wind_m_s, 0, 28, "m/s"),
+            *outside("Drag coefficient", drag, 0.1, 0.6),
+        ),
+    )

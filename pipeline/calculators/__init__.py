@@ -1,0 +1,1 @@
+"""The modules on their own: stability, assembly, indirect mechanisms, lifecycle, regional."""

@@ -1,0 +1,77 @@
+"""Reading a lifecycle case, and drawing what comes out."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from assessment.lifecycle.case import Case
+from assessment.lifecycle.sections import UnitCosts, compare_strategies
+from assessment.lifecycle.simulate import Outcome
+from pipeline.calculators.section_table import read_run
+from pipeline.calculators.settings import validated
+from pipeline.errors import InputError
+from pipeline.readers.toml import read_toml
+from pipeline.support.files import write_fresh
+
+
+def load_case(path: Path, changes: dict[str, float] | None = None) -> Case:
+    """The case, with other values for keys such as "monitoring.years"."""
+    data = read_toml(path)
+    for key, value in (changes or {}).items():
+        *tables, name = key.split(".")
+        table: Any = data
+        for part in tables:
+            table = table.get(part)
+            if not isinstance(table, dict):
+                raise InputError(f"{path}: has no table [{part}], so '{key}' cannot be varied.")
+        table[name] = value
+    return validated(Case, data, path)
+
+
+def strategies_of_run(run: Path, costs: Path) -> pd.DataFrame:
+    """The best strategy for each section and mechanism of a run."""
+    unit_costs = validated(UnitCosts, read_toml(costs), costs)
+    sections, trajects = read_run(run)
+    limit = sections["traject"].map(trajects.set_index("traject")["lower_limit"])
+    sections["requirement"] = limit * sections["omega"] / sections["N"]
+    sections["length_m"] = (sections["to_m"] - sections["from_m"]).abs()
+    if "n_section" not in sections:
+        sections["n_section"] = np.nan
+    names = sections[["traject", "mechanism", "section_id", "objects"]]
+    return names.join(compare_strategies(sections, unit_costs))
+
+
+def parse_sweep(text: str) -> list[dict[str, float]]:
+    """The changes that "KEY=1,2,3" asks for."""
+    key, _, values = text.partition("=")
+    try:
+        numbers = [float(value) for value in values.split(",")]
+    except ValueError as error:
+        raise InputError(f"--sweep {text}: write it as monitoring.years=1,3,5.") from error
+    return [{key.strip(): int(x) if x.is_integer() else x} for x in numbers]
+
+
+def plot(case: Case, outcomes: list[Outcome], target: Path) -> Path:
+    """Probability and cumulative total (median, 5 to 95%), and the total's distribution."""
+    from matplotlib.figure import Figure
+
+    if target.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{target}: give the plot a name that ends in .png, .svg or .pdf.")
+    figure = Figure(figsize=(14, 4.5), layout="constrained")
+    chance, value, spread = figure.subplots(1, 3)
+    for outcome in outcomes:
+        total = (outcome.cost + outcome.risk).cumsum(axis=0) / 1e6
+        for axes, series in ((chance, outcome.probability), (value, total)):
+            low, middle, high = np.percentile(series, [5, 50, 95], axis=1)
+            axes.plot(middle)
+            axes.fill_between(range(len(middle)), low, high, alpha=0.2)
+        spread.ecdf(total[-1], label=outcome.strategy.name.replace("$", r"\$"))
+    chance.axhline(case.requirement, color="black", linestyle="--", label="requirement")
+    chance.set(yscale="log", xlabel="year", ylabel="failure probability per year")
+    value.set(xlabel="year", ylabel="cumulative cost and risk, net present M€")
+    spread.set(xlabel="total, net present M€", ylabel="share of realisations below")
+    chance.legend()
+    spread.legend()
+    return write_fresh(target, figure.savefig)

@@ -1,0 +1,44 @@
+"""`nwo scan`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    clouds: Annotated[
+        list[str],
+        typer.Argument(help="LAS, LAZ or COPC files, or folders. With PDAL: E57, PLY, ept.json."),
+    ],
+    out: Annotated[Path, typer.Option(help="Folder for scan.gpkg and terrain.tif.")],
+    crs: Annotated[
+        str | None,
+        typer.Option(help="Coordinate system of the results, and of files that state none."),
+    ] = None,
+    scheduler: Annotated[str | None, typer.Option(help="Address of a Dask scheduler.")] = None,
+    workers: Annotated[int | None, typer.Option(min=1, help="Default: all cores.")] = None,
+    tile_size: Annotated[int, typer.Option(help="In metres. Smaller takes less memory.")] = 400,
+) -> None:
+    """Find and measure trees, buildings and terrain in point clouds."""
+    from pipeline.scan.campaign import scan
+    from pipeline.support.console import notice
+    from pipeline.support.progress import show_progress
+
+    with show_progress() as progress:
+        found = scan(
+            clouds,
+            out,
+            crs=crs,
+            scheduler=scheduler,
+            workers=workers,
+            tile_m=tile_size,
+            progress=progress,
+        )
+    for issue in found.issues.rows:
+        notice(f"{issue.severity.capitalize()}: {issue.message}")
+    print(f"{len(found.trees)} trees and {len(found.buildings)} buildings: {found.geopackage}")
+    print(f"Terrain: {found.terrain}")
+    print(f"{found.tiles_surveyed} tiles surveyed, {found.tiles_reused} taken from the cache.")
+    if len(found.uncovered):
+        print(f"Incomplete: {len(found.uncovered)} area(s) not scanned. See the layer 'uncovered'.")

@@ -1,0 +1,55 @@
+"""The closing summary of a run."""
+
+import pandas as pd
+
+from assessment.terms import VERDICTS
+from pipeline.run import Result
+from pipeline.support.console import print_table
+
+_ISSUES_SHOWN = 8
+
+
+def print_summary(result: Result) -> None:
+    layers = result.layers
+    info = layers["run_info"].set_index("key")["value"]
+    counts = [layers[name]["verdict"].value_counts() for name in ("trees", "buildings")]
+    rows = [(verdict, *(count.get(verdict, 0) for count in counts)) for verdict in VERDICTS]
+    rows.append(("all", *(count.sum() for count in counts)))
+    print_table(["verdict", "trees", "buildings"], rows, title=info["name"])
+
+    if left_out := info["mechanisms_not_assessed"]:
+        print(f"These verdicts do not cover {left_out.replace(',', ', ')}: not assessed.")
+    results = layers["results"]
+    estimated = results[results["basis"] == "default"]
+    if len(estimated):
+        print(
+            f"{len(estimated)} of the {len(results)} verdicts per object and mechanism "
+            f"({(estimated['verdict'] == 'sufficient').sum()} of them sufficient) rest on default "
+            "event trees.\nThose are model-estimated starting values, which a water board should "
+            "review."
+        )
+    if fragile := sum(layers[name]["fragile"].sum() for name in ("trees", "buildings")):
+        print(f"{fragile} passed object(s) are fragile; `robustness` ranks what they hang on.")
+    if len(measures := layers["measures"].drop_duplicates(["object_type", "object_id"])):
+        print(f"`measures` ranks the {len(measures)} object(s) to remove or examine.")
+    if len(layers["worklist"]):
+        print(
+            f"The detailed assessment awaits {len(layers['worklist'])} result(s). Fill in a copy "
+            "of the worklist and name it as `calculations`."
+        )
+    print_issues(layers["issues"], _ISSUES_SHOWN)
+    for path in result.files:
+        print(f"Wrote {path}")
+
+
+def print_issues(issues: pd.DataFrame, most: int | None = None) -> None:
+    """A line per distinct message, with the objects that it is about."""
+    groups = list(issues.groupby(["severity", "message"], sort=False)["object_id"])
+    if groups:
+        print(f"\nProblems and notices ({len(issues)}):")
+    for (severity, message), ids in groups[:most]:
+        named = ids.dropna().tolist()
+        more = f" and {len(named) - 3} more" if len(named) > 3 else ""
+        print(f"  {severity}: {', '.join(named[:3]) + more + ': ' if named else ''}{message}")
+    if most is not None and len(groups) > most:
+        print(f"  ... and {len(groups) - most} more, in the layer `issues`.")

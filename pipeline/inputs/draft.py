@@ -1,0 +1,202 @@
+"""A first project file for a folder. What decides a verdict is offered, never chosen."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path, PurePosixPath
+
+from assessment.terms import CATEGORIES, MECHANISMS
+from pipeline.errors import InputError
+from pipeline.inputs import objects, sections
+from pipeline.inputs.lines import TRAJECT_NAMES, line_type
+from pipeline.inputs.recognise import Layer, Survey, mechanism_of, survey, type_column
+from pipeline.readers.values import find_usual, texts, try_numbers, try_probabilities
+from pipeline.support.files import write_fresh
+
+MARK = "TODO"
+
+
+def write_draft(folder: Path) -> Path:
+    """Write `nwo.toml` in the folder, which must not have one. Returns its path."""
+    target = folder / "nwo.toml"
+    if not folder.is_dir():
+        raise InputError(f"{folder}: there is no such folder. Name the folder with your files.")
+    if target.exists():
+        raise InputError(f"{target}: exists already, and is kept. Rename it to get a new draft.")
+    try:
+        found = survey(folder)
+    except OSError as error:
+        raise InputError(f"{error.filename}: cannot be opened ({error.strerror}).") from error
+    text = "\n".join(_draft(found, folder.resolve().name)) + "\n"
+    return write_fresh(target, lambda path: path.write_text(text, "utf-8", errors="replace"))
+
+
+def _draft(found: Survey, name: str) -> Iterator[str]:
+    blocks = found.layers.get("sections", [])
+    lines = found.layers.get("reference_line", [])
+    # Failing a line that is called so, any line may be it, but the user must say.
+    maybe = [*found.layers.get("other lines", []), *(b for b in blocks if b.dimension == 1)]
+    yield f"# Drafted by nwo init. Settle each {MARK}; remove a line's # to put it to use."
+    yield f"name = {_quoted(name)}"
+    yield 'language = "nl"  # of legends and report; or "en"'
+    yield 'crs = "EPSG:28992"  # of the results'
+    if codes := [code for code in MECHANISMS if code in map(mechanism_of, blocks)]:
+        yield "# A mechanism without sections gives no verdict. To leave those out:"
+        yield f"# mechanisms = {json.dumps(codes)}"
+    yield from _trajects((lines or maybe)[:1], "characteristic_lines" in found.layers)
+
+    yield "\n[inputs]"
+    if lines:
+        yield from _one_of("reference_line", [_entry(layer) for layer in lines])
+    else:
+        yield f"# {MARK}: name the reference line (leggerlijn)."
+        for entry in [_entry(layer) for layer in maybe] or ['"..."']:
+            yield f"# reference_line = {entry}"
+    if parts := found.layers.get("characteristic_lines"):
+        yield "characteristic_lines = ["
+        for part in parts:
+            column = type_column(part)
+            mapped = {"type": column} if column and not line_type(part.name) else {}
+            yield f"  {_entry(part, mapped)},"
+        yield "]"
+    for kind, roles in objects.ROLES.items():
+        candidates = found.layers.get(f"{kind}s", [])
+        columns = [_usual_columns(layer, roles) for layer in candidates]
+        yield from _one_of(f"{kind}s", list(map(_entry, candidates, columns)))
+        if kind == "tree" and columns and "height" not in columns[0]:
+            yield f"# {MARK}: if the trees have a height, map it: columns = {{ height = ... }}."
+    if found.terrain:
+        yield f"terrain = {_patterns(found.terrain, found.surface)}  # ground levels (DTM)"
+    if found.surface:
+        yield f"# {MARK}: use this surface model (DSM), if trees lack a height."
+        yield f"# surface = {_patterns(found.surface, found.terrain)}"
+    if found.clouds:
+        yield f"# {MARK}: use these scans, if they are to update the register."
+        yield f"# point_clouds = {_patterns(found.clouds, [])}"
+    for layer in found.layers.get("calculations", []):
+        yield f"# {MARK}: use these results, if they are for this project."
+        yield f"# calculations = {_entry(layer)}"
+
+    for layer in blocks:
+        yield from _block(layer)
+    if not blocks:
+        yield f"\n# {MARK}: add a [[sections]] block per mechanism; without, there is no verdict."
+    spare = [f"{_entry(layer)}: not recognised" for layer in found.layers.get("other lines", [])]
+    if unused := found.unused + (spare if lines else []):
+        yield "\n# Not used:"
+        yield from (f"#   {_printable(remark)}" for remark in unused)
+
+
+def _trajects(lines: list[Layer], has_lines: bool) -> Iterator[str]:
+    ids: list[str] = []
+    for layer in lines:
+        if column := find_usual(layer.rows.columns, ("traject", *TRAJECT_NAMES)):
+            ids = list(texts(layer.rows[column]).dropna().unique())
+    for id_ in ids or [""]:
+        yield "\n[[trajects]]"
+        yield f"id = {_quoted(id_)}" if id_ else f'id = "1"  # {MARK}: its name, such as "48-1"'
+        yield f"# {MARK}: fill in both norms; a regional dike has an ipo_class instead."
+        yield '# signal_norm = "1/..."'
+        yield '# lower_limit = "1/..."'
+        yield '# load_event = "river"  # the default is "storm_surge"'
+        yield "# length_m = ...  # of the whole traject, if the reference line is only a part"
+        if not has_lines:
+            yield f"# {MARK}: no crest and toe lines were found. Give the side of the water, seen"
+            yield "# along the line. They are then looked for in the terrain."
+            yield '# water_side = "..."  # "left" or "right"'
+            yield "# Or also give their offsets in metres, positive landward."
+            for name in ("outer_toe", "outer_crest", "inner_crest", "inner_toe"):
+                yield f"# profile.{name} = ..."
+
+
+def _block(layer: Layer) -> Iterator[str]:
+    mechanism = mechanism_of(layer)
+    keys = _place(layer)
+    roles = {role: sections.ROLES[role] for role in ("id", "from", "to")}
+    columns = _usual_columns(layer, roles if layer.dimension is None else {"id": roles["id"]})
+    keys += [f"columns.{role} = {_quoted(name)}" for role, name in columns.items()]
+    yield ""
+    if mechanism:
+        yield from ("[[sections]]", f'mechanism = "{mechanism}"', *keys)
+    else:
+        yield f"# {MARK}: if these are toetsvakken, use this block once for each mechanism."
+        yield from (f"# {line}" for line in ("[[sections]]", 'mechanism = "..."', *keys))
+    if "id" not in columns:
+        yield f'# columns.id = "..."  # {MARK}: the column with the name of the section'
+    yield f"# {MARK}: choose the one column with the result, per cross-section and per year."
+    offers = list(_result_columns(layer, list(columns.values())))
+    yield from offers or ['# columns.probability = "..."']
+    if any("columns.safety_factor" in offer for offer in offers):
+        yield "# model_factor = ...  # for a safety factor: 1.06 for Uplift-Van, 1.11 for Bishop"
+    yield '# level = "section"  # if the values already hold the length effect of their section'
+    if mechanism in ("GEKB", "GEBU"):
+        yield f"# N = ...  # {MARK}: 1 to 3, by traject; the default is 3, the safe end"
+
+
+def _result_columns(layer: Layer, taken: list[str]) -> Iterator[str]:
+    for name in layer.rows.columns:
+        cells = layer.rows[name]
+        text = texts(cells).dropna()
+        if name in taken or text.empty:
+            continue
+        values, word = try_numbers(cells)[0].dropna(), name.lower()
+        chances = try_probabilities(cells).dropna()
+        if text.isin(CATEGORIES).any():
+            role = "category"
+        elif text.str.lower().isin(sections.JUDGEMENTS).any():
+            role = "judgement"
+        elif len(values) and "beta" in word:
+            role = "beta"
+        elif len(values) and re.search("factor|(?<![a-z])(sf|fos)(?![a-z])", word):
+            role = "safety_factor"
+        elif len(chances) > len(text) / 2 and chances.between(0, 1, "neither").any():
+            role = "probability"
+        elif (
+            len(values) and values.min() >= 1 and re.search("kans|terugkeer|herhaling|return", word)
+        ):
+            role = "return_period"
+        else:
+            continue
+        yield f"# columns.{role} = {_quoted(name)}  # such as {_printable(text.iloc[0])[:30]}"
+
+
+def _usual_columns(layer: Layer, roles: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    found = {role: find_usual(layer.rows.columns, (role, *usual)) for role, usual in roles.items()}
+    return {role: name for role, name in found.items() if name}
+
+
+def _one_of(key: str, entries: list[str]) -> Iterator[str]:
+    if entries:
+        yield f"{key} = {entries[0]}"
+    if entries[1:]:
+        yield f"# {MARK}: these fit too. Take one instead, or list several between [ and ]."
+        yield from (f"# {key} = {entry}" for entry in entries[1:])
+
+
+def _place(layer: Layer) -> list[str]:
+    keys = {"path": layer.path, "layer": layer.layer}
+    return [f"{key} = {_quoted(value)}" for key, value in keys.items() if value]
+
+
+def _entry(layer: Layer, columns: dict[str, str] | None = None) -> str:
+    keys = _place(layer)
+    if columns:
+        pairs = ", ".join(f"{role} = {_quoted(name)}" for role, name in columns.items())
+        keys.append(f"columns = {{ {pairs} }}")
+    return f"{{ {', '.join(keys)} }}"
+
+
+def _patterns(files: list[str], others: list[str]) -> str:
+    """A list with a pattern per folder of tiles, unless it could also match one of the others."""
+    mixed = {PurePosixPath(name).parent for name in others}
+    tiles = map(PurePosixPath, files)
+    names = (t if t.parent in mixed else t.with_name(f"*{t.suffix}") for t in tiles)
+    return f"[{', '.join(map(_quoted, dict.fromkeys(map(str, names))))}]"
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(_printable(text), ensure_ascii=False)

@@ -1,0 +1,1 @@
+"""What every part needs: files, workers, progress, issues and words."""

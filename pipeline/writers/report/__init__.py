@@ -1,0 +1,64 @@
+"""The pages: the report, the sheet of one object, and the changes between two results.
+
+Each is one file that works offline. The answer is plain HTML; a script draws the rest from tables
+that are packed into the page.
+"""
+
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from pipeline.writers import legends
+from pipeline.writers.report.answer import answer
+from pipeline.writers.report.data import page_data, page_words
+
+_SCRIPTS = ("data.js", "sheet.js")
+_REPORT_SCRIPTS = ("tables.js", "map.js", "strip.js", "report.js")
+
+
+def write_report(path: Path, layers: dict[str, pd.DataFrame]) -> None:
+    info = layers["run_info"].set_index("key")["value"]
+    leaflet = files("xstatic.pkg.leaflet") / "data"
+    # Leaflet's pictures are for controls that the map does not have.
+    style = (leaflet / "leaflet.css").read_text("utf-8").replace("url(images/", "url(data:,")
+    render(
+        path,
+        "report.html",
+        info["language"],
+        info=info,
+        answer=answer(layers, info),
+        present=set(layers),
+        data=page_data(layers, info["language"]),
+        style=Markup(style),
+        scripts=[Markup((leaflet / "leaflet.js").read_text("utf-8").partition("//# source")[0])]
+        + [_own(name) for name in (*_SCRIPTS, *_REPORT_SCRIPTS)],
+    )
+
+
+def write_sheets(path: Path, layers: dict[str, pd.DataFrame], language: str | None) -> None:
+    """A page with the sheet of each object in `layers`."""
+    info = layers["run_info"].set_index("key")["value"]
+    language = language or info["language"]
+    scripts = [*map(_own, _SCRIPTS), Markup("loaded.then(showAllSheets);")]
+    data = page_data(layers, language, with_map=False)
+    render(path, "sheet.html", language, info=info, data=data, scripts=scripts)
+
+
+def render(path: Path, template: str, language: str, **values: Any) -> None:
+    environment = Environment(
+        loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined
+    )
+    environment.filters["count"] = lambda n: f"{n:,}".replace(",", "." if language == "nl" else ",")
+    environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
+    page = environment.get_template(template).render(
+        language=language, w=page_words(language), verdicts=legends.VERDICTS, **values
+    )
+    path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
+
+
+def _own(name: str) -> Markup:
+    return Markup(files(__package__).joinpath("templates", name).read_text("utf-8"))

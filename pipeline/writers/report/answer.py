@@ -1,0 +1,94 @@
+"""What the report opens with."""
+
+import json
+from typing import Any
+
+import pandas as pd
+
+from assessment.terms import PASSED, VERDICTS
+from pipeline.writers.report.dutch import in_dutch
+
+_REASONS_SHOWN = 12
+_AWAITING = "The simple assessment does not pass it; it awaits the results in the worklist."
+
+
+def answer(layers: dict[str, pd.DataFrame], info: pd.Series) -> dict[str, Any]:
+    language, results = info["language"], layers["results"]
+    results = results.filter(
+        ["object_type", "object_id", "mechanism", "verdict", "reason", "basis", "override_verdict"]
+    )
+    objects = {name: layers[name] for name in ("trees", "buildings")}
+    counts = pd.DataFrame({name: rows["verdict"].value_counts() for name, rows in objects.items()})
+    counts = counts.reindex(VERDICTS).fillna(0).astype(int)
+    counts["total"] = counts.sum(axis=1)
+    sufficient = results[results["verdict"] == "sufficient"]
+    overruled = results.dropna(subset="override_verdict") if "overrides" in layers else results[:0]
+    reasons = _open(results, language)
+    return {
+        "counts": counts,
+        "passed": counts["total"][list(PASSED)].sum(),
+        "sufficient": len(sufficient),
+        "estimated": (sufficient["basis"] == "default").sum(),
+        "fragile": sum(rows["fragile"].sum() for rows in objects.values()),
+        "overruled": len(overruled.drop_duplicates(["object_type", "object_id"])),
+        "trial": json.loads(info.get("taken_as_removed", "[]")),
+        "left_out": info["mechanisms_not_assessed"].replace(",", ", "),
+        "trajects": [
+            _traject(row, layers["assembly"], info) for _, row in layers["trajects"].iterrows()
+        ],
+        "open": reasons[:_REASONS_SHOWN].to_dict("records"),
+        "more_open": max(len(reasons) - _REASONS_SHOWN, 0),
+    }
+
+
+def _open(results: pd.DataFrame, language: str) -> pd.DataFrame:
+    """The number of objects for each mechanism and kind of reason."""
+    rows = results[results["verdict"].isin(["assess_further", "no_reference"])]
+    reason = rows["reason"].mask(rows["reason"].str.startswith("Table 2-4"), _AWAITING)
+    reason = reason.mask(reason.str.startswith("Risk class"), "No section with a result lies here.")
+    found = rows.assign(reason=reason).groupby(["verdict", "reason", "mechanism"]).size()
+    table = found.groupby(["verdict", "reason"]).sum().rename("count").reset_index()
+    table["mechanisms"] = [
+        found[verdict, text].to_dict() for verdict, text in table[["verdict", "reason"]].to_numpy()
+    ]
+    if language == "nl":
+        table["reason"] = in_dutch(table["reason"])
+    return table.sort_values("count", ascending=False)
+
+
+def _traject(traject: pd.Series, assembly: pd.DataFrame, info: pd.Series) -> dict[str, Any]:
+    language = info["language"]
+    own = assembly[assembly["traject"] == traject["traject"]]
+    own = own[own["mechanism"].isin([*info["mechanisms"].split(","), "all"])]
+    rows = [
+        {
+            "mechanism": row["mechanism"],
+            "without": one_in(row["p_without"], language, row["partial_without"]),
+            "with": one_in(row["p_with"], language, row["partial"]),
+            "grades": [
+                g if isinstance(g, str) else "–" for g in (row["grade_without"], row["grade_with"])
+            ],
+        }
+        for row in own.to_dict("records")
+    ]
+    return {
+        "id": traject["traject"],
+        "ipo_class": traject["ipo_class"] if pd.notna(traject["ipo_class"]) else None,
+        "signal": one_in(traject["signal_norm"], language, digits=6),
+        "limit": one_in(traject["lower_limit"], language, digits=6),
+        "rows": rows,
+        "partial": own["partial"].any(),
+    }
+
+
+def one_in(probability: float, language: str, at_least: bool = False, digits: int = 3) -> str:
+    """A probability as dike engineers write it: 1/30,000."""
+    if pd.isna(probability):
+        return "–"
+    if probability < 1e-9 or probability > 0.5:
+        text = f"{probability:.2g}"
+    else:
+        text = f"1/{float(f'{1 / probability:.{digits}g}'):,.9g}"
+    return "≥ " * bool(at_least and probability < 0.995) + (
+        text.translate(str.maketrans(",.", ".,")) if language == "nl" else text
+    )

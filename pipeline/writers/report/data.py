@@ -1,0 +1,192 @@
+"""The tables of a result, packed by column for a page. templates/data.js unpacks them."""
+
+import base64
+import zlib
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from geo.dike import LINE_TYPES
+from pipeline.support.words import words
+from pipeline.writers import legends
+from pipeline.writers.report.dutch import in_dutch
+
+_KEY = ["object_type", "object_id"]
+_OF_OBJECT = """verdict risk_class governing_mechanism mechanisms_not_assessed traject chainage_m
+    offset_m ground_level_m crest_width_m inner_slope outer_slope retaining_height_m"""
+_OF_KIND = {
+    "tree": "zone height_m stem_diameter_m crown_diameter_m nearest_tree_m solitary",
+    "building": "zones footprint_m2 foundation cellar_depth_m",
+}
+_OF_PROFILE = [f"{name}_m" for name in ("start", *LINE_TYPES, "offset_from", "offset_to")]
+_TABLES = {
+    "results": """mechanism zone section_id p_ref category_ref event_tree r_simple risk_class
+        verdict_simple cluster_id detailed_method r_detailed p_with category_with verdict reason
+        hangs_on override_verdict override_reason""",
+    "calculated": """mechanism factor_without factor_standing factor_failed required_factor
+        r_standing r_failed r verdict model model_x active_x active_z tangent_z passive_x
+        passive_z entry_x exit_x""",
+    "measures": """rank mechanism section_id step steps action cause r r_after category_after gain
+        section_passes""",
+    "sections": """traject mechanism section_id from_m to_m p_ref category_ref objects r p_with
+        category_with p_added""",
+    "clusters": """cluster_id mechanism object_type zone objects sections governing_object_id
+        section_highest section_lowest r_detailed sections_decided""",
+    "worklist": "cluster_id mechanism section_id object_type zone situation object_id p_ref",
+    "robustness": "rank kind object_type subject estimate value worse verdicts objects",
+    "overrides": "object_id mechanism verdict reason author status lapsed_because",
+    "models": """mechanism section_id model calculation method probability stored_factor factor
+        model_inner_crest model_inner_toe problem drawing""",
+    "issues": "severity object_id message",
+    "catalogue": """id object_type mechanism zone solitary load_event conditions event_tree r basis
+        reason""",
+    "trajects": "traject length_m",
+}
+_PER_OBJECT = ("results", "calculated", "measures", "issues")
+_SENTENCES = (  # ours, unlike the reason of an override
+    *(("results", "reason"), ("catalogue", "reason")),
+    *(("issues", "message"), ("overrides", "lapsed_because")),
+)
+_LEGENDS = {
+    "verdict": legends.VERDICTS,
+    "zone": legends.ZONES,
+    "category": legends.CATEGORIES,
+    "permit": legends.PERMITS,
+    "action": legends.ACTIONS,
+    "change": legends.CHANGES,
+}
+
+
+def page_words(language: str) -> dict[str, dict[str, str]]:
+    known = words(language)
+    on_maps = {
+        value: getattr(key, language)
+        for name, keys in _LEGENDS.items()
+        for value, key in keys.items()
+        if name != "category"
+    }
+    return known | {"values": on_maps | known["values"]}
+
+
+def page_data(
+    layers: dict[str, pd.DataFrame], language: str, with_map: bool = True
+) -> dict[str, Any]:
+    objects = _objects(layers)
+    index = pd.MultiIndex.from_frame(objects[_KEY])
+    profiles = layers["profiles"].set_index(_KEY).reindex(index)
+    tables = {
+        "objects": objects.drop(columns="geometry").join(profiles.filter(_OF_PROFILE), on=_KEY)
+    }
+    for name in _TABLES.keys() & layers.keys():
+        tables[name] = pd.DataFrame(layers[name]).filter(_TABLES[name].split())
+        if name in _PER_OBJECT:
+            tables[name]["object"] = index.get_indexer(pd.MultiIndex.from_frame(layers[name][_KEY]))
+    tables["catalogue"]["in_use"] = tables["catalogue"]["id"].isin(
+        set(tables["results"]["event_tree"].unique())
+    )
+    tables["profile_points"], tables["objects"]["points"] = _profile_points(profiles["geometry"])
+    origin = np.zeros(2)
+    if with_map:
+        origin = layers["reference_lines"].total_bounds[:2].round()
+        xy = shapely.bounds(shapely.centroid(objects["geometry"].to_numpy()))[:, :2] - origin
+        tables["objects"] = tables["objects"].assign(x=xy[:, 0].round(1), y=xy[:, 1].round(1))
+        tables["shapes"], tables["shape_points"] = _shapes(layers, objects, origin)
+
+    packed = bytearray()
+    described = {
+        name: {
+            c: _pack(table[c], packed, language == "nl" and (name, c) in _SENTENCES) for c in table
+        }
+        for name, table in sorted(tables.items())
+    }
+    return {
+        "language": language,
+        "words": page_words(language),
+        "legends": {
+            name: {value: [key.colour, getattr(key, language)] for value, key in keys.items()}
+            for name, keys in _LEGENDS.items()
+        },
+        "origin": origin.tolist(),
+        "tables": described,
+        "packed": base64.b64encode(zlib.compress(packed, 1)).decode(),
+    }
+
+
+def _objects(layers: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Trees and buildings together, with none of the user's own columns."""
+    info = set(layers["run_info"]["key"])
+    # In a result without these inputs, columns of these names would be the user's.
+    optional = ["fragile"] * ("robustness" in layers) + ["override_verdict"] * (
+        "overrides" in layers
+    )
+    optional += ["scan_status", "height_m"] * ("fingerprint:point_clouds" in info)
+    parts = []
+    for kind, own in _OF_KIND.items():
+        names = dict.fromkeys(["object_id", *f"{_OF_OBJECT} {own}".split(), *optional, "geometry"])
+        rows = pd.DataFrame(layers[f"{kind}s"][list(names)]).rename(columns={"zones": "zone"})
+        parts.append(rows.assign(object_type=kind))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _profile_points(lines: pd.Series) -> tuple[pd.DataFrame, np.ndarray]:
+    """Steps along and up from each point to the next, in cm; and the number of points per line."""
+    xyz, line = shapely.get_coordinates(lines.to_numpy(), include_z=True, return_index=True)
+    known = np.isfinite(xyz[:, 2])
+    xyz, line = xyz[known], line[known]
+    counts = np.bincount(line, minlength=len(lines))
+    first = (counts.cumsum() - counts)[line]
+    along = np.hypot(*(xyz[:, :2] - xyz[first, :2]).T)
+    steps = np.diff(np.round(100 * np.c_[along, xyz[:, 2]]).astype(int), axis=0, prepend=0)
+    return pd.DataFrame(steps, columns=["along", "up"]), counts
+
+
+def _shapes(
+    layers: dict[str, pd.DataFrame], objects: pd.DataFrame, origin: np.ndarray
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A row per ring or line on the map, and the steps from point to point, in dm."""
+    houses = objects[objects["object_type"] == "building"]
+    sources = [("building", houses.assign(value=houses.index.astype(str)))] + [
+        (name, layers[name].assign(value=layers[name][column]))
+        for name, column in (
+            ("zones", "zone"),
+            ("influence_zones", "permit"),
+            ("reference_lines", "traject"),
+        )
+        if name in layers
+    ]
+    drawn = pd.concat(
+        [pd.DataFrame(rows[["value", "geometry"]]).assign(layer=n) for n, rows in sources]
+    )
+    geometry = shapely.simplify(drawn["geometry"].to_numpy(), 0.1, preserve_topology=False)
+    areas = shapely.get_dimensions(geometry) == 2
+    geometry[areas] = shapely.boundary(geometry[areas])
+    rings, shape = shapely.get_parts(geometry, return_index=True)
+    points = np.round(10 * (shapely.get_coordinates(rings) - origin)).astype(int)
+    table = drawn.iloc[shape][["layer", "value"]].assign(
+        shape=shape, points=shapely.get_num_coordinates(rings)
+    )
+    return table, pd.DataFrame(np.diff(points, axis=0, prepend=0), columns=["x", "y"])
+
+
+def _pack(column: pd.Series, packed: bytearray, dutch: bool) -> dict[str, Any]:
+    """Add a column as 4-byte numbers: its own, or positions in a list of its distinct values."""
+    described: dict[str, Any] = {"at": len(packed), "length": len(column)}
+    if column.dtype.kind == "f":
+        values, described["type"] = _singles(column), "float"
+    elif column.dtype.kind in "iu" and not column.hasnans:
+        values = np.ascontiguousarray(column, "<i4")
+    else:
+        codes, distinct = pd.factorize(column)
+        values, described["values"] = codes.astype("<i4"), distinct.tolist()
+        if dutch:
+            described["values"] = in_dutch(described["values"], column.name == "reason")
+    # All first bytes, then all second ones and so on: those compress far better.
+    packed += values.view("u1").reshape(-1, 4).T.tobytes()
+    return described
+
+
+def _singles(column: pd.Series) -> np.ndarray:
+    """As float32. The r on a reference probability of 0 can be beyond that."""
+    return column.to_numpy(float, na_value=np.nan).clip(max=1e38).astype("<f4")

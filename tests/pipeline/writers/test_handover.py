@@ -1,0 +1,127 @@
+"""The workbook, the QGIS project and `nwo explain`."""
+
+import json
+import os
+import shutil
+import sqlite3
+import subprocess
+from contextlib import closing
+from pathlib import Path
+
+import openpyxl
+import pandas as pd
+import pyogrio
+import pytest
+
+from pipeline.run import run_project
+from pipeline.writers.qgis_project import write_qgis_project
+from pipeline.writers.workbook import write_workbook
+
+DEMO = Path(__file__).parents[3] / "data_samples" / "demo" / "nwo.toml"
+AWKWARD = ["</script>", "=1+1", "O'Neill & Zn", "één", "0012"]
+LOAD_IN_QGIS = """
+import json, os, sys
+from qgis.core import QgsApplication, QgsProject
+app = QgsApplication([], False, sys.argv[2])
+app.initQgis()
+project = QgsProject.instance()
+project.read(sys.argv[1])
+themes = project.mapThemeCollection()
+trees = project.mapLayersByName("Bomen (STPH)")[0]
+relation = project.relationManager().relation("trees_results")
+first = next(relation.referencedLayer().getFeatures())
+print(json.dumps({
+    "title": project.title(),
+    "crs": project.crs().authid(),
+    "valid": [layer.isValid() for layer in project.mapLayers().values()],
+    "theme": sorted(layer.name() for layer in themes.mapThemeVisibleLayers("STPH")),
+    "drawn": {f["object_id"]: f[trees.renderer().classAttribute()] for f in trees.getFeatures()},
+    "related": [f["mechanism"] for f in relation.getRelatedFeatures(first)],
+    "alias": trees.attributeDisplayName(trees.fields().indexOf("verdict")),
+}), flush=True)
+os._exit(0)
+"""
+
+
+@pytest.fixture(scope="module")
+def result(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    run_project(DEMO, folder, ["gpkg"])
+    return folder / "nwo.gpkg"
+
+
+@pytest.fixture(scope="module")
+def layers(result):
+    names = [name for name, _ in pyogrio.list_layers(result) if name != "layer_styles"]
+    return {name: pyogrio.read_dataframe(result, layer=name) for name in names}
+
+
+def test_workbook_has_filters_frozen_headers_and_formats(layers, tmp_path):
+    for name in ("a.xlsx", "b.xlsx"):
+        write_workbook(tmp_path / name, layers, "nl")
+    assert (tmp_path / "a.xlsx").read_bytes() == (tmp_path / "b.xlsx").read_bytes()
+    sheet = openpyxl.load_workbook(tmp_path / "a.xlsx")["Resultaten"]
+    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A2", sheet.dimensions)
+    assert sheet.max_row == len(layers["results"]) + 1
+    cell = sheet.cell(2, layers["results"].columns.get_loc("p_ref") + 1)
+    assert (cell.value, cell.number_format) == (layers["results"]["p_ref"][0], "0.00E+00")
+
+
+def test_workbook_keeps_text_as_text(tmp_path):
+    table = pd.DataFrame({"<id>": [*AWKWARD, "a\x01"], "gap": None, "bag": 2**60 + 1})
+    write_workbook(tmp_path / "a.xlsx", {"trees": table}, "en")
+    sheet = openpyxl.load_workbook(tmp_path / "a.xlsx")["Trees"]
+    assert [cell.value for cell in sheet["A"]] == ["<id>", *AWKWARD, "a\ufffd"]
+    assert {cell.data_type for cell in sheet["A"]} == {"s"}
+    assert (sheet["B2"].value, sheet["C2"].value) == (None, str(2**60 + 1))
+
+
+def test_qgis_loads_the_project_from_a_moved_folder(result, layers, tmp_path):
+    python = Path("/usr/bin/python3")
+    if not python.exists() or subprocess.run([python, "-c", "import qgis"]).returncode:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("QGIS is absent")
+    first = shutil.copytree(result.parent, tmp_path / "first")
+    mechanisms = list(layers["results"]["mechanism"].unique())
+    write_qgis_project(first / "nwo.qgs", layers, "nl", " ".join(AWKWARD), mechanisms, [])
+    moved = first.rename(tmp_path / "één map")
+    done = subprocess.run(
+        [python, "-c", LOAD_IN_QGIS, moved / "nwo.qgs", tmp_path],
+        env=os.environ | {"QT_QPA_PLATFORM": "offscreen"},
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert done.returncode == 0, done.stderr
+    seen = json.loads(done.stdout)
+    assert (seen["title"], seen["crs"]) == (" ".join(AWKWARD), "EPSG:28992")
+    assert set(seen["valid"]) == {True}
+    assert {"Bomen (STPH)", "Toetsvakken (STPH)", "Zones"} <= set(seen["theme"])
+    assert "Bomen" not in seen["theme"]
+    piping = layers["results"].query("mechanism == 'STPH' and object_type == 'tree'")
+    assert seen["drawn"] == dict(zip(piping["object_id"], piping["verdict"], strict=True))
+    assert (sorted(seen["related"]), seen["alias"]) == (sorted(mechanisms), "Oordeel")
+
+
+@pytest.mark.parametrize("kind", ["tree", "building"])
+def test_explain_gives_each_verdict_and_its_rule(nwo, result, layers, kind):
+    row = layers[f"{kind}s"].iloc[0]
+    status, out, _ = nwo("explain", result, row["object_id"])
+    assert status == 0
+    assert out.startswith(f"{kind.title()} {row['object_id']}: {row['verdict']}")
+    for own in layers["results"][layers["results"]["object_id"] == row["object_id"]].itertuples():
+        assert f"{own.mechanism}: {own.verdict}" in out
+        assert "".join(own.reason.split()) in "".join(out.split())
+
+
+def test_explain_refuses_what_it_cannot_read(nwo, result, tmp_path):
+    newer = shutil.copy(result, tmp_path / "newer.gpkg")
+    with closing(sqlite3.connect(newer)) as database, database:
+        database.execute("UPDATE run_info SET value = '2' WHERE key = 'format_version'")
+    for path, words in {
+        result: "no tree or building has the id 'O'Neill'",
+        newer: "format version is 2",
+        DEMO: "cannot be read as a result",
+        tmp_path / "absent.gpkg": "no such file",
+    }.items():
+        status, _, err = nwo("explain", path, "O'Neill")
+        assert status == 2
+        assert words in err

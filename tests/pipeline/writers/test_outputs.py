@@ -1,0 +1,110 @@
+import os
+import sqlite3
+import subprocess
+from contextlib import closing
+from pathlib import Path
+
+import fiona
+import geopandas as gpd
+import pandas as pd
+import pytest
+
+from pipeline import InputError, run_project
+from tests.pipeline.worked_example import write_case
+
+DEMO = Path(__file__).parents[3] / "data_samples" / "demo" / "nwo.toml"
+QGIS_PYTHON = "/usr/bin/python3"
+CONTRACT = "trees buildings results zones profiles sections clusters assembly issues run_info"
+
+
+@pytest.fixture(scope="module", params=["demo", "bare"])
+def result(request, tmp_path_factory):
+    """The demo; and a project with no terrain and no buildings, and a tree without geometry."""
+    folder = tmp_path_factory.mktemp(request.param)
+    bare = write_case(folder, trees={"lost": None, "a": (50, 9, 9)})
+    return run_project(DEMO if request.param == "demo" else bare, folder / "out")
+
+
+def test_fiona_reads_every_layer(result):
+    path = result.files[0]
+    assert set(CONTRACT.split()) <= set(fiona.listlayers(path))
+    for name, table in result.layers.items():
+        with fiona.open(path, layer=name) as layer:
+            assert len(list(layer)) == len(table)
+            assert set(layer.schema["properties"]) == set(table.columns) - {"geometry"}
+    with closing(sqlite3.connect(path)) as database:
+        assert database.execute("pragma user_version").fetchone() == (10300,)
+
+
+def test_qgis_draws_every_feature_in_its_default_style(result, shared_data, tmp_path):
+    probe = [QGIS_PYTHON, "-c", "import qgis.core"]
+    if not Path(QGIS_PYTHON).exists() or subprocess.run(probe, capture_output=True).returncode:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("QGIS is not installed")
+    render = shared_data.parent / "tools" / "qgis_render.py"
+    done = subprocess.run(
+        [QGIS_PYTHON, render, result.files[0], tmp_path / "map.png"], capture_output=True
+    )
+    assert done.returncode == 0, done.stdout
+
+
+def test_the_legend_is_in_the_project_language_and_names_what_is_left_out(tmp_path):
+    path = run_project(write_case(tmp_path)).files[0]
+    styles = gpd.read_file(path, layer="layer_styles").set_index("f_table_name")["styleQML"]
+    assert "verder beoordelen (zonder STBU, STPH, STMI, GEKB, GEBU)" in styles["trees"]
+
+
+def test_a_new_result_keeps_nothing_of_the_old_one(tmp_path):
+    project = write_case(tmp_path)
+    path = run_project(project).files[0]
+    gpd.read_file(path, layer="trees").to_file(path, layer="stale")
+    assert "stale" not in fiona.listlayers(run_project(project).files[0])
+
+
+def test_a_result_with_open_edits_is_left_alone(tmp_path):
+    project = write_case(tmp_path)
+    path = run_project(project).files[0]
+    with closing(sqlite3.connect(path)) as qgis:
+        qgis.executescript("pragma journal_mode = wal; create table notes (text)")
+        assert run_project(project).files[0].name == "nwo-1.gpkg"
+        assert qgis.execute("select count(*) from notes").fetchone() == (0,)
+
+
+def test_a_file_that_windows_holds_open_is_left_alone(tmp_path, monkeypatch):
+    project, replace = write_case(tmp_path), Path.replace
+
+    def refuse(fresh, target):
+        if target.name == "nwo.gpkg":
+            raise PermissionError
+        return replace(fresh, target)
+
+    monkeypatch.setattr(Path, "replace", refuse)
+    assert run_project(project).files[0].name == "nwo-1.gpkg"
+
+
+@pytest.mark.parametrize("stop", [OSError(28, "No space left on device"), KeyboardInterrupt()])
+def test_a_run_that_stops_while_writing_loses_nothing(tmp_path, monkeypatch, stop):
+    files = run_project(write_case(tmp_path)).files
+    before = {path: path.read_bytes() for path in files}
+
+    def fail(*_):
+        raise stop
+
+    monkeypatch.setattr("pipeline.writers.outputs.write_worklist", fail)
+    with pytest.raises(InputError if isinstance(stop, OSError) else KeyboardInterrupt):
+        run_project(write_case(tmp_path, trees={"other": (9, 9, 9)}))
+    assert {path: path.read_bytes() for path in files[0].parent.iterdir()} == before
+
+
+def test_a_filled_in_worklist_is_kept_and_its_ids_are_no_formulas(tmp_path):
+    project = write_case(tmp_path, trees={"=1+1": (300, 16, 15)})
+    path = run_project(project).files[-1]
+    worklist = pd.read_csv(path).assign(probability=3e-4)
+    assert worklist["object_id"][0] == "'=1+1"
+    worklist.to_csv(path, index=False)
+    text = project.read_text("utf-8")
+    project.write_text(
+        text.replace("[inputs]", "[inputs]\ncalculations = 'results/worklist.csv'"), "utf-8"
+    )
+    again = run_project(project)
+    assert again.files[-1].name == "worklist-1.csv"
+    assert list(again.layers["trees"]["verdict"]) == ["sufficient"]
