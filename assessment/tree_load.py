@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from math import pi
 
+import numpy as np
+
 from assessment.checks import outside, positive
 
 PIT_WIDTH_M = 4.0
@@ -72,3 +74,23 @@ def tree_load(
             *outside("Drag coefficient", drag, 0.1, 0.6),
         ),
     )
+
+
+def root_plates(height_m: np.ndarray) -> np.ndarray:
+    """The width of the root plate [m], by table 4.1 of that annex. NaN counts as tall."""
+    tops, _, plates = np.transpose(_SIZES)
+    return plates[tops.searchsorted(height_m).clip(max=len(tops) - 1)]
+
+
+def relative_moments(height_m: np.ndarray) -> np.ndarray:
+    """In proportion to the greatest wind moment per metre of dike of a tree up to that height."""
+    tops, _, plates = np.transpose(_SIZES)
+    smaller = np.r_[0, tops**3 / plates][tops.searchsorted(height_m)]
+    return np.maximum(height_m**3 / root_plates(height_m), smaller)
+
+
+def smaller_but_worse(height_m: float) -> float | None:
+    """The height just below, if any, at which the narrower root plate gives a greater moment."""
+    plate = tree_load(height_m).root_plate_m
+    worse = (h for h, _, own in _SIZES if h < height_m and h**3 / own > height_m**3 / plate)
+    return next((float(h) for h in worse), None)

@@ -1,11 +1,14 @@
 """Holes that let the outer water into a dike, which a model's water pressures do not show."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from assessment.stability.model import Model
+from assessment.stability.model import Line, Model, ReferenceLine, level
 from assessment.stability.stresses import ground, water_level
 
 WATER_ENTERS = "The hole lets outer water into the dike; the phreatic line was not raised for it."
+_RUN_OUT_M = 0.1
 
 
 def inlet_depths(model: Model) -> tuple[np.ndarray, np.ndarray]:
@@ -33,3 +36,38 @@ def lets_water_in(
         passed = np.r_[0, np.cumsum(allowed < each)]
         found |= (depth == each) & (passed[stop] > passed[first])
     return found
+
+
+def outer_water_level(model: Model, crest: float, landward: int) -> float:
+    """The highest that the phreatic line stands on the water side of that x."""
+    left, _, right, _ = model[-1].bounds
+    x = np.linspace(left if landward > 0 else right, crest, 500)
+    top, water = ground(model[-1], x), water_level(model[-1], x)
+    # Rain may bulge the line under the crest, so open water goes first.
+    return float(water[water > top].max() if (water > top).any() else water.max())
+
+
+def saturated(model: Model, outer_level: float, start: float, end: float) -> Model:
+    """The model as wet as a hole could make it, from `start` on the water side to the toe at `end`.
+
+    The phreatic line keeps the outer level until it meets the inner slope, and then follows that.
+    """
+    stage = model[-1]
+    if (old := stage.phreatic) is None:
+        return model
+    left, right = sorted((start, end))
+    corners = np.concatenate([layer.outline[:, 0] for layer in stage.layers])
+    inner = np.r_[corners, np.arange(left, right, 1.0), right]
+    inner = inner[(inner >= left) & (inner <= right)]
+    x = np.unique(np.r_[old[:, 0], inner, left - _RUN_OUT_M, right + _RUN_OUT_M].round(3))
+    raised = np.minimum(outer_level, ground(stage, x))
+    raised[(x < left - 1e-3) | (x > right + 1e-3)] = -np.inf
+    new = np.c_[x, np.maximum(level(old, x), raised)]
+
+    def head(line: Line) -> Line:
+        return new if np.array_equal(line, old) else line
+
+    references = tuple(
+        ReferenceLine(r.line, head(r.head_above), head(r.head_below)) for r in stage.references
+    )
+    return (*model[:-1], replace(stage, phreatic=new, references=references))

@@ -1,77 +1,94 @@
-"""The change in a model's factor of safety, by the position of an object.
+"""The weakest slides of a model, by the position of a pit or a standing tree.
 
-All trees of a size class share one line, and all pits another. A line does not depend on which
+All trees of about one height share a line, and all pits another. A line does not depend on which
 objects there are, so it can be kept from one run to the next.
 """
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
-from assessment.stability.baseline import Baseline, baseline, fallen, own_slide, sweep, weakest
-from assessment.stability.model import Model, Surface
+from assessment.stability.baseline import Baseline, fallen
+from assessment.stability.optimise import NEAR_M, end_moves
 from assessment.stability.peaks import peaks
-from assessment.stability.requests import POSITION, VALUE, Request
+from assessment.stability.reading import bends
 from assessment.stability.search import Section
-from assessment.stability.situations import building, pit, placed, tree
-from assessment.stability.space import Slide, Space
+from assessment.stability.situations import Situation, pit, placed, tree
+from assessment.stability.space import Range
+from assessment.stability.weakest import HINTS_ONLY, NODE, Weakest, reach, weakest
 
-_STEP_M = {"pit": 1.0, "tree": 2.0}
-_BEFORE_ENTRY_M = {"pit": 25.0, "tree": 18.0}
-_PAST_END_M = {"pit": 50.0, "tree": 10.0}
-_WORTH_A_NODE = 0.002  # in ΔF
+_COARSE_M = 4.0  # a pit or root plate at each of these leaves no ground untried
+_STEP_M = 1.0
+_STRAIGHT = 0.001  # in loss: a line that bends less needs no more nodes
+_WORTH_A_NODE = 0.002  # in the factor
 
-
-def answer(
-    model: Model, space: Space | None, known: Surface | None, requests: list[Request]
-) -> list[np.ndarray]:
-    base = cache(lambda: baseline(model, space, known))
-    section, answers = Section(model), []
-    for kind, size, start, end in requests:
-        if kind in ("stored", "own", "wide"):
-            area = space if kind == "own" or not known else None
-            slide = base().slide if kind == "wide" else own_slide(section, area, known)
-            rows = [_row(0, slide.factor, slide)]
-        elif kind in _STEP_M:
-            rows = _line(base(), kind, size)
-        else:
-            middle = (start + end) / 2
-            made = pit(middle, end - start, size) if kind == "hole" else building(start, end, size)
-            effect = weakest(base(), *placed(base(), made))
-            rows = [_row(middle, effect.change, effect.slide)]
-        answers.append(np.round(rows, 5))
-    return answers
+Nodes = dict[float, Weakest]  # by position, in the direction of sliding
+Place = Callable[[float], tuple[list[Section], Range]]
 
 
-def _row(position: float, value: float, slide: Slide) -> list[float]:
-    s = slide.surface
-    passive = s.passive or (s.x, s.z)
-    return [position, value, s.x, s.z, s.tangent, *passive, slide.entry, slide.exit]
+def pit_line(base: Baseline) -> Nodes:
+    return _line(base, _placer(base, pit))
 
 
-def _line(base: Baseline, kind: str, height: float) -> list[list[float]]:
-    slides, direction, step = (base.own, base.slide), base.own.direction, _STEP_M[kind]
-    first = max(min(direction * s.entry for s in slides) - _BEFORE_ENTRY_M[kind], base.ground[0, 0])
-    # A standing tree counts only high on the dike, so its line can end at the foot of the slope.
-    ends = (direction * s.exit if kind == "pit" else fallen(base.ground, s, 0.75) for s in slides)
-    last = min(max(ends) + _PAST_END_M[kind], base.ground[-1, 0])
-    positions = direction * step * np.arange(np.ceil(first / step), np.floor(last / step) + 1)
-    situations = [pit(x) if kind == "pit" else tree(x, height) for x in positions]
-    effects = sweep(base, [placed(base, situation) for situation in situations])
-    rows = [_row(x, e.change, e.slide) for x, e in zip(positions, effects, strict=True)]
-    if kind == "tree" and len(rows) > 1:
-        rows += _between(base, height, np.array(rows))
-    return sorted(rows)
+def tree_line(base: Baseline, height: float) -> Nodes:
+    place = _placer(base, lambda x: tree(x, height))
+    nodes = _line(base, place)
+    positions = np.array(sorted(nodes))
+    lowest = np.array([nodes[x].factors.min() for x in positions]).clip(max=base.slide.factor)
+    to_beat = np.minimum(lowest[1:], lowest[:-1]) - _WORTH_A_NODE
+    for at, path in peaks(base, place(positions[0])[0], positions, to_beat):
+        after = positions.searchsorted(at)
+        hints = [path, *(nodes[x].paths for x in positions[after - 1 : after + 1])]
+        nodes[at] = weakest(base, *place(at), HINTS_ONLY, hints)
+    return nodes
 
 
-def _between(base: Baseline, height: float, line: np.ndarray) -> list[list[float]]:
-    """More rows, where a standing tree does more harm than on the nodes at either side."""
-    direction, rows = base.own.direction, []
-    nodes, worst = direction * line[:, POSITION], np.minimum(line[1:, VALUE], line[:-1, VALUE])
-    first, _ = placed(base, tree(line[0, POSITION], height))
-    for at, path in peaks(base, first, nodes, base.slide.factor + worst - _WORTH_A_NODE):
-        changed, _ = placed(base, tree(direction * at, height))
-        effect = weakest(base, changed, None, [path])
-        if effect.change < worst[nodes.searchsorted(at) - 1]:
-            rows.append(_row(direction * at, effect.change, effect.slide))
-    return rows
+def _placer(base: Baseline, situation: Callable[[float], Situation]) -> Place:
+    return cache(lambda x: placed(base, situation(base.own.direction * x)))
+
+
+def _line(base: Baseline, place: Place) -> Nodes:
+    """Coarse nodes first. A gap is halved on the slope, and wherever the line bends."""
+    first, last = np.clip(reach(base), *base.ground[[0, -1], 0])
+    positions = np.linspace(first, last, max(int(np.ceil((last - first) / _COARSE_M)), 2) + 1)
+    nodes: Nodes = {}
+    for before, x in zip([None, *positions], positions, strict=False):
+        hints = [] if before is None else _moved(nodes, before, x)
+        nodes[x] = weakest(base, *place(x), NODE, hints)
+    _pass_back(base, place, nodes)
+
+    slope = base.own.direction * base.own.entry - _COARSE_M, fallen(base.ground, base.own, 0.9)
+    for step in (2 * _STEP_M, _STEP_M):
+        positions = np.array(sorted(nodes))
+        losses = np.array([nodes[x].losses.max() for x in positions])
+        bend = np.abs(bends(positions, losses)) > _STRAIGHT
+        on_slope = (positions > slope[0]) & (positions < slope[1] + _COARSE_M)
+        wanted = bend | (on_slope & (step > _STEP_M))
+        # The second halving stays so near its neighbours that their slides are enough.
+        effort = NODE if step > _STEP_M else replace(HINTS_ONLY, descents=(1, 0, 0, 0, 0, 2))
+        for gap in np.flatnonzero(wanted[1:] | wanted[:-1]):
+            before, after = positions[gap : gap + 2]
+            x = (before + after) / 2
+            hints = [*_moved(nodes, before, x), *_moved(nodes, after, x)]
+            nodes[x] = weakest(base, *place(x), effort, hints)
+    _pass_back(base, place, nodes)
+    return nodes
+
+
+def _moved(nodes: Nodes, source: float, target: float) -> list[np.ndarray]:
+    """The narrowest and the plane slide of a node, also with either end moved with the object."""
+    paths = nodes[source].paths[[0, -1]]
+    return [paths, *(paths + (target - source) * move for move in end_moves(paths.shape[1]))]
+
+
+def _pass_back(base: Baseline, place: Place, nodes: Nodes) -> None:
+    """Let each node try the slides of the next, where those are of another kind."""
+    positions = sorted(nodes, reverse=True)
+    for after, x in zip(positions, positions[1:], strict=False):
+        own, other = nodes[x].paths, nodes[after].paths
+        apart = (np.abs(other - own) > NEAR_M[: own.shape[1]] / 2).any()
+        if apart and nodes[after].losses.any():
+            hints = [own, *_moved(nodes, after, x)]
+            nodes[x] = weakest(base, *place(x), HINTS_ONLY, hints)

@@ -136,10 +136,10 @@ def _solve(work: np.ndarray, n: int) -> float:
 @compiled
 def one_factor(
     m: Mesh, s: Arcs, limits: np.ndarray, slices: int, nodes: np.ndarray, work: np.ndarray
-) -> tuple[float, float, float]:
-    """The factor of safety, the entry and the exit."""
+) -> tuple[float, float, float, float]:
+    """The factor of safety, the entry, the exit, and the breadth of `widths.slide_width`."""
     xa, za, zt, xp, zp = s
-    nothing = (inf, 0.0, 0.0)
+    nothing = (inf, 0.0, 0.0, 0.0)
     if not (za > zt and zp > zt and xp >= xa):
         return nothing
     edges, levels, cells, strength = m.x, m.levels, m.cells, m.strength
@@ -181,7 +181,7 @@ def one_factor(
     width = width if slices else min(width, _MAX_SLICE_M)
     i, k, count, last = _strip(edges, entry), 0, 0, cells.shape[1] - 1
     x1, z1, depth = entry, _base(s, entry), 0.0
-    top1 = z1
+    top1, area, base_length = z1, 0.0, 0.0
     for j in range(n):
         stop = min(nodes[j], leave)
         if stop - x1 < 1e-6:
@@ -256,7 +256,9 @@ def one_factor(
                 xc, zc, arm = (xa, za, arm_a) if x <= xa else (xp, zp, arm_p)
                 driving += (total * b * (xc - x) + push * (zc - middle)) / arm
                 lever = (zc - zt) / arm
-            work[0, count] = shear * sqrt(b * b + (z1 - z2) ** 2) * lever
+            chord = sqrt(b * b + (z1 - z2) ** 2)
+            area, base_length = area + (top - z) * b, base_length + chord
+            work[0, count] = shear * chord * lever
             work[1, count], work[2, count] = friction, (z1 - z2) / b
             count += 1
             x1, z1, top1 = x1 + b, z2, top2
@@ -264,7 +266,7 @@ def one_factor(
         return nothing
     for j in range(count):
         work[0, j] /= driving
-    return _solve(work, count), entry, leave
+    return _solve(work, count), entry, leave, 4 * area / base_length
 
 
 @compiled
@@ -278,15 +280,15 @@ def scratch(m: Mesh, slices: int) -> tuple[np.ndarray, np.ndarray]:
 @compiled
 def _chunk(m: Mesh, rows: np.ndarray, limits: np.ndarray, slices: int) -> np.ndarray:
     nodes, work = scratch(m, slices)
-    out = np.empty((len(rows), 3))
+    out = np.empty((len(rows), 4))
     for j in range(len(rows)):
         s = (rows[j, 0], rows[j, 1], rows[j, 2], rows[j, 3], rows[j, 4])
-        out[j, 0], out[j, 1], out[j, 2] = one_factor(m, s, limits, slices, nodes, work)
+        out[j, 0], out[j, 1], out[j, 2], out[j, 3] = one_factor(m, s, limits, slices, nodes, work)
     return out
 
 
 def factors(mesh: Mesh, rows: np.ndarray, limits: np.ndarray, slices: int = 0) -> np.ndarray:
-    """Rows of (factor, entry, exit) for rows of surfaces; the factor is infinite if none slides.
+    """Per surface its factor, entry, exit and breadth. The factor is infinite if none slides.
 
     `limits` holds the range of the entry, that of the exit, and the least depth and length.
     `slices` asks for at least that many, in place of slices of at most 1 m.

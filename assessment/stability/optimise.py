@@ -6,11 +6,13 @@ circle. In those terms a limit on the entry is a plain bound, and the two arcs h
 """
 
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
 from assessment.stability.kernel import Arcs, compiled, ground_level, one_factor, scratch
 from assessment.stability.mesh import Mesh
+from assessment.stability.widths import SEARCHED_M
 
 _SAMPLE, _POPULATION, _GENERATIONS, _SPREAD = 2000, 64, 150, 2e-4
 _CELL_M = np.array([4.0, 3.0, 2.5])  # of a kind of path: entry, exit and tangent level
@@ -18,6 +20,7 @@ _CANDIDATES, _KINDS = 20, 60  # per object: of paths through it, and of those th
 _SHORTEST = 6
 NEAR_M = np.array([5.0, 6.0, 1.5, 6.0, 4.0])  # paths this close end in the same minimum
 _HOPELESS = 1.25  # a start this far above the governing factor does not come below it
+_PROMISE = 0.15  # of the reference: what a descent may gain, in ranking narrow slides
 _FIRST_STEP_M, _LAST_STEP_M = 1.2, 0.06
 _MOVES = np.vstack([np.diag([1, 1, 0.4, 1, 1]), [1, 1, 0, 0, 0], [0, 0, 0, 1, 1]])
 _CIRCLE_MOVES = np.vstack(
@@ -25,13 +28,44 @@ _CIRCLE_MOVES = np.vstack(
 )
 
 
+class Front(NamedTuple):
+    """For an object of each length in SEARCHED_M, the path with the lowest F3 that was seen."""
+
+    reference: float  # the lowest factor without the object
+    factors: np.ndarray
+    paths: np.ndarray
+
+
+def new_front(reference: float, path: np.ndarray) -> Front:
+    count = len(SEARCHED_M)
+    return Front(float(reference), np.full(count, inf), np.tile(path, (count, 1)))
+
+
+@compiled
+def _finite(factor: float, reference: float, length: float, breadth: float) -> float:
+    """F3, as in assessment.stability.widths."""
+    if factor >= reference or length >= breadth:
+        return factor
+    return 1 / (1 / reference + length / breadth * (1 / factor - 1 / reference))
+
+
+@compiled
+def _offer(front: Front, path: np.ndarray, factor: float, breadth: float) -> None:
+    for k in range(len(SEARCHED_M)):
+        found = _finite(factor, front.reference, SEARCHED_M[k], breadth)
+        if found < front.factors[k]:
+            front.factors[k] = found
+            for d in range(len(path)):
+                front.paths[k, d] = path[d]
+
+
 @compiled
 def attempt(
     m: Mesh, s: Arcs, limits: np.ndarray, slices: int, nodes: np.ndarray, work: np.ndarray
-) -> tuple[float, float, float]:
+) -> tuple[float, float, float, float]:
     # A passive arc round a centre in the soil cannot turn. D-Stability's optima keep to this too.
     if s[3] > s[0] and s[4] < ground_level(m, s[3]):
-        return inf, 0.0, 0.0
+        return inf, 0.0, 0.0, 0.0
     return one_factor(m, s, limits, slices, nodes, work)
 
 
@@ -146,7 +180,7 @@ def explore(
                 trial[d] = paths[c, d] if mix and np.random.random() < 0.4 else paths[a, d]
                 if np.random.random() < 0.4:
                     trial[d] += np.random.normal() * step * (0.4 if d == 2 else 1.0)
-        found, entry, leave = attempt(m, arcs(trial, ground), limits, 0, nodes, work)
+        found, entry, leave, _ = attempt(m, arcs(trial, ground), limits, 0, nodes, work)
         if found < inf:
             i, j = int((entry - m.x[0]) / _CELL_M[0]), int((leave - m.x[0]) / _CELL_M[1])
             k = int(np.floor(trial[2] / _CELL_M[2])) % 32
@@ -164,24 +198,34 @@ def explore(
 
 @compiled
 def descend(
-    m: Mesh, ground: np.ndarray, limits: np.ndarray, path: np.ndarray, beat: float
+    m: Mesh,
+    ground: np.ndarray,
+    limits: np.ndarray,
+    path: np.ndarray,
+    beat: float,
+    length: float,
+    front: Front,
 ) -> float:
-    """Move the path, in place, to the nearest minimum. Returns its factor.
+    """Move the path, in place, to the nearest minimum of F3 for that length, which it returns.
 
     A compass search, which also moves the arcs as a whole, to follow a valley that runs askew. It
-    gives up early when it is not going to come below `beat`.
+    gives up early when it is not going to come below `beat`. All it tries is offered to `front`.
     """
     nodes, work = scratch(m, 0)
     moves = _MOVES[:, : len(path)] if len(path) == 5 else _CIRCLE_MOVES[:, :3]
     steps, trial = np.full(len(moves), _FIRST_STEP_M), path.copy()
-    lowest = attempt(m, arcs(path, ground), limits, 0, nodes, work)[0]
+    lowest, _, _, breadth = attempt(m, arcs(path, ground), limits, 0, nodes, work)
+    _offer(front, path, lowest, breadth)
+    lowest = _finite(lowest, front.reference, length, breadth)
     for round_ in range(25):
         before = lowest
         for move in range(len(moves)):
             for _ in range(2 if abs(steps[move]) >= _LAST_STEP_M else 0):
                 for d in range(len(path)):
                     trial[d] = path[d] + steps[move] * moves[move, d]
-                found = attempt(m, arcs(trial, ground), limits, 0, nodes, work)[0]
+                found, _, _, breadth = attempt(m, arcs(trial, ground), limits, 0, nodes, work)
+                _offer(front, trial, found, breadth)
+                found = _finite(found, front.reference, length, breadth)
                 if found < lowest - 1e-4:
                     lowest = found
                     for d in range(len(path)):
@@ -250,26 +294,41 @@ def candidates(paths: np.ndarray, results: np.ndarray, left: float, right: float
 
 @compiled
 def improve(
-    m: Mesh, ground: np.ndarray, limits: np.ndarray, paths: np.ndarray, beat: float, descents: int
-) -> tuple[float, np.ndarray]:
-    """The lowest factor and its path, after descents from the most promising of the paths."""
+    m: Mesh,
+    ground: np.ndarray,
+    limits: np.ndarray,
+    paths: np.ndarray,
+    front: Front,
+    descents: np.ndarray,
+) -> None:
+    """Lower the front by descents from the most promising paths: so many for each of its lengths."""
     nodes, work = scratch(m, 0)
-    found, lowest, best = np.empty(len(paths)), inf, np.zeros(paths.shape[1])
+    plane, breadths, rank = np.empty(len(paths)), np.empty(len(paths)), np.empty(len(paths))
     for j in range(len(paths)):
-        found[j] = attempt(m, arcs(paths[j], ground), limits, 0, nodes, work)[0]
-    for _ in range(descents if len(paths) else 0):
-        start = found.argmin()
-        if not found[start] < _HOPELESS * min(beat, lowest):
-            break
-        path = paths[start].copy()
-        factor = descend(m, ground, limits, path, min(beat, lowest))
-        if factor < lowest:
-            lowest, best = factor, path
+        plane[j], _, _, breadths[j] = attempt(m, arcs(paths[j], ground), limits, 0, nodes, work)
+        _offer(front, paths[j], plane[j], breadths[j])
+    reference, last = front.reference, len(SEARCHED_M) - 1
+    for k in range(last, -1, -1):
+        length = SEARCHED_M[k]
+        if k < last and (descents[k] == 0 or front.factors[last] > reference - 1e-3):
+            continue
         for j in range(len(paths)):
-            from_start = from_end = 0.0
-            for d in range(len(path)):
-                from_start = max(from_start, abs(paths[j, d] - paths[start, d]) / NEAR_M[d])
-                from_end = max(from_end, abs(paths[j, d] - path[d]) / NEAR_M[d])
-            if min(from_start, from_end) < 1:
-                found[j] = inf
-    return lowest, best
+            hopeful = plane[j] - _PROMISE * reference * (k < last)
+            rank[j] = _finite(hopeful, reference, length, breadths[j])
+        for turn in range(descents[k]):
+            beat, start = min(front.factors[k], reference), rank.argmin()
+            if k < last and turn == 0:
+                first = front.paths[k].copy()
+            elif rank[start] < _HOPELESS * beat:
+                first = paths[start]
+            else:
+                break
+            path = first.copy()
+            descend(m, ground, limits, path, beat, length, front)
+            for j in range(len(paths)):
+                from_start = from_end = 0.0
+                for d in range(len(path)):
+                    from_start = max(from_start, abs(paths[j, d] - first[d]) / NEAR_M[d])
+                    from_end = max(from_end, abs(paths[j, d] - path[d]) / NEAR_M[d])
+                if min(from_start, from_end) < 1:
+                    rank[j] = inf

@@ -31,7 +31,7 @@ def peaks(
     """
     direction = base.own.direction
     limits = base.limits.packed(direction)
-    _, entry, leave = base.results.T
+    _, entry, leave, _ = base.results.T
     short = (leave - entry).argsort()[:_STARTS]
     limits[3] = max(limits[1] + _SHORT * limits[5], leave[short[0]])
     gaps = np.flatnonzero((nodes[1:] > entry[short].min() - _REACH_M) & (nodes[:-1] < limits[3]))

@@ -1,38 +1,56 @@
-"""Questions to a model, and reading their answers. This needs no compiler."""
+"""Questions to a model, and the form of their answers. This needs no compiler."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-# The columns of an answer. The last seven are the slip surface; a circle has its centre twice.
-POSITION, VALUE, SURFACE = 0, 1, slice(2, None)
-ENTRY, EXIT = 7, 8
-_QUIET_NODES = 3
+from assessment.stability.widths import SEARCHED_M
+
+# In the x and z of the model. A circle has its centre twice.
+SURFACE = ("active_x", "active_z", "tangent_z", "passive_x", "passive_z", "entry_x", "exit_x")
+# An answer is a flat array of these.
+SLIDE = np.dtype(
+    [
+        ("position", float),  # of the object
+        ("factor", float),  # plane
+        ("loss", float),  # 1 / F1 − 1 / Fref
+        ("bare_loss", float),  # of this surface without the object
+        ("breadth", float),  # see assessment.stability.widths
+        ("surface", float, len(SURFACE)),
+    ]
+)
+PER_PLACE = len(SEARCHED_M) + 1  # slides: the model's own is the last
 
 
 class Request(NamedTuple):
-    """What to calculate, and the VALUE that the answer holds.
+    """What to calculate. Each `kind` with what it takes:
 
-    stored, own, wide: F of the stored surface, of the model's own search and of the wider one.
-    pit; tree of height `size`: a line of ΔF.
-    hole of depth `size`; load of `size` kPa: the ΔF of one from `start` to `end`.
+    - stored, own, wide: one slide. It is the stored one, or that of the model's own search or of
+      the wider one.
+    - paths: what the wider search keeps, so that it need not be repeated.
+    - pit_line; tree_line of height `size`: PER_PLACE slides at each of a row of positions.
+    - hole of depth `size`; load of `size` kPa; tree of height `size`: PER_PLACE slides for one
+      from `start` to `end`, by a longer search if `exact`.
+    - inflow: PER_PLACE slides with the phreatic line raised to the level `size`, from `start` on
+      the water side to `end`.
     """
 
     kind: str
     size: float = 0.0
     start: float = 0.0
     end: float = 0.0
+    exact: bool = False
 
 
-def read_line(line: np.ndarray, x: np.ndarray) -> np.ndarray:
-    """The row for each x: the worse of the two nodes round it. NaN where the line cannot tell."""
-    after = np.searchsorted(line[:, POSITION], x).clip(1, len(line) - 1)
-    rows = line[np.where(line[after, VALUE] < line[after - 1, VALUE], after, after - 1)]
-    # Past its end a line only holds if it has died out there.
-    for end, past in (
-        (line[:_QUIET_NODES], x < line[0, POSITION]),
-        (line[-_QUIET_NODES:], x > line[-1, POSITION]),
-    ):
-        rows[past & (end[:, VALUE].min() < -1e-3)] = np.nan
-    rows[np.isnan(x)] = np.nan
-    return rows
+STORED, OWN, WIDE, PATHS, PIT_LINE = map(Request, ("stored", "own", "wide", "paths", "pit_line"))
+
+
+def no_answer() -> np.ndarray:
+    """For a request that no slide answers."""
+    return np.full(PER_PLACE, np.nan, SLIDE)
+
+
+def ends(slide: np.ndarray) -> tuple[float, float]:
+    """The x of the entry and of the exit."""
+    *_, entry, leave = slide["surface"].tolist()
+    return entry, leave

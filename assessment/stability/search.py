@@ -58,11 +58,11 @@ class Section:
         return factors(self.mesh(direction), rows, limits.packed(direction), self.slices)
 
     def slide(self, row: np.ndarray, direction: int, limits: Limits) -> Slide:
-        factor, entry, leave = self.run(row[None], direction, limits)[0].tolist()
+        factor, entry, leave, breadth = self.run(row[None], direction, limits)[0].tolist()
         x, z, tangent, *rest = row.tolist()
         passive = (direction * rest[0], rest[1]) if rest else None
         surface = Surface(direction * x, z, tangent, passive)
-        return Slide(factor, surface, direction * entry, direction * leave)
+        return Slide(factor, surface, direction * entry, direction * leave, breadth)
 
 
 def _lowest(slides: list[Slide], problem: str) -> Slide:

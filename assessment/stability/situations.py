@@ -1,23 +1,21 @@
-"""Trees, pits and buildings in a section, each with a new search.
-
-The calculation is two-dimensional: an object runs along the whole dike, which is on the safe side
-for a single tree.
-"""
+"""Trees, pits and buildings in a section, each with a new search."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import chain, product
-from math import isfinite
+from math import inf, isfinite
 
 import numpy as np
 
 from assessment.errors import AssessmentError
-from assessment.stability.baseline import Baseline, baseline, searched_anew
+from assessment.stability.baseline import Baseline, baseline, slide_of
 from assessment.stability.inflow import WATER_ENTERS, inlet_depths, lets_water_in
 from assessment.stability.model import Load, Model, Pit, Surface, wind_couple
 from assessment.stability.search import Section, evaluate
 from assessment.stability.space import Range, Slide, Space
+from assessment.stability.weakest import ANEW, weakest
+from assessment.stability.widths import finite_factor, slide_width
 from assessment.tree_load import tree_load
 
 _tree_load = lru_cache(tree_load)  # a line asks for the same tree at every node
@@ -39,6 +37,7 @@ class Influence:
     with_object: Slide
     model: Model  # with the object
     assess_further: str | None  # why this calculation alone cannot pass the object
+    width: float = inf  # of the slide along the dike. `with_object` has the factor of that width
 
     @property
     def change(self) -> float:
@@ -99,21 +98,37 @@ def placed(base: Baseline, situation: Situation) -> tuple[list[Section], Range]:
 
 
 def influence(
-    model: Model, space: Space | None, situation: Situation, known: Surface | None = None
+    model: Model,
+    space: Space | None,
+    situation: Situation,
+    known: Surface | None = None,
+    length: float = inf,
 ) -> Influence:
-    """The governing slides with and without an object, from the same wide search."""
+    """The governing slides with and without an object of that length along the dike [m]."""
+    if not length > 0:
+        raise AssessmentError(f"A length of {length:g} m is impossible. Give one above 0.")
     left, _, right, _ = model[-1].bounds
     if not left <= (middle := (situation.start + situation.end) / 2) <= right:
         raise AssessmentError(
             f"x = {middle:g} lies outside the model. Choose an x from {left:g} to {right:g}."
         )
     base = baseline(model, space, known)
-    effect = searched_anew(base, *placed(base, situation))
+    changed, stretch = placed(base, situation)
+    found = weakest(base, changed, stretch, ANEW)
+    widths = slide_width(length, found.breadths)
+    shares = length / widths if isfinite(length) else 1.0
+    finite = finite_factor(found.factors, base.slide.factor, shares)
+    worst = finite.argmin()
+    if not isfinite(finite[worst]):
+        raise AssessmentError("With the object, no surface can slide as a whole.")
+    section = changed[found.sections[worst]]
+    slide = slide_of(section, found.surfaces[worst], base.own, base.limits)
+    slide = replace(slide, factor=float(finite[worst]))
     without = base.slide
     with suppress(AssessmentError):  # without the object, that surface need not slide
-        again = evaluate(base.section, effect.slide.surface)
+        again = evaluate(base.section, slide.surface)
         without = min(without, again, key=lambda slide: slide.factor)
     holes = [(p.x - p.width / 2, p.x + p.width / 2, p.depth) for p in situation.pits]
     wet = holes and lets_water_in(inlet_depths(model), *np.transpose(holes)).any()
     reason = WATER_ENTERS if wet else None
-    return Influence(without, effect.slide, effect.section.model, reason)
+    return Influence(without, slide, section.model, reason, float(widths[worst]))

@@ -49,6 +49,7 @@ class Slide:
     surface: Surface
     entry: float
     exit: float
+    breadth: float  # 2 d of assessment.stability.widths
 
     @property
     def direction(self) -> int:

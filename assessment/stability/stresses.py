@@ -29,12 +29,28 @@ def edges(layer: Layer) -> np.ndarray:
     return np.hstack([layer.outline, np.roll(layer.outline, -1, axis=0)])
 
 
+def spans(first: np.ndarray, stop: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Every pair (i, j) with j in range(first[i], stop[i])."""
+    counts = stop - first
+    owner = np.repeat(np.arange(len(first)), counts)
+    return owner, np.arange(len(owner)) + (stop - counts.cumsum())[owner]
+
+
 def crossings(segments: np.ndarray, x: np.ndarray) -> np.ndarray:
     """The levels at which each vertical meets the segments, from the top down."""
     x1, z1, x2, z2 = segments[segments[:, 0] != segments[:, 2]].T
-    meets = (x1 <= x[:, None]) != (x2 <= x[:, None])
-    levels = np.where(meets, z1 + (x[:, None] - x1) * ((z2 - z1) / (x2 - x1)), NOWHERE)
-    return -np.sort(-levels, axis=1)[:, : max(meets.sum(axis=1).max(), 2)]
+    # A segment spans few of the verticals, so only those pairs are formed.
+    order = np.argsort(x)
+    first, stop = x[order].searchsorted([np.minimum(x1, x2), np.maximum(x1, x2)])
+    segment, rank = spans(first, stop)
+    by_vertical = np.argsort(rank, kind="stable")
+    segment, vertical = segment[by_vertical], order[rank[by_vertical]]
+    counts = np.bincount(rank, minlength=len(x))
+    _, column = spans(np.zeros_like(counts), counts)
+    levels = np.full((len(x), max(counts.max(), 2)), NOWHERE)
+    slope = (z2 - z1) / (x2 - x1)
+    levels[vertical, column] = z1[segment] + (x[vertical] - x1[segment]) * slope[segment]
+    return -np.sort(-levels, axis=1)
 
 
 def ground(stage: Stage, x: np.ndarray) -> np.ndarray:

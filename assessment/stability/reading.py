@@ -1,0 +1,152 @@
+"""From the slides in an answer to what an object does. This needs no compiler.
+
+All is in *loss*: 1 / F − 1 / Fref. That is in proportion to the share of a slide's width that
+objects cover, and for one surface nearly linear in their load.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from assessment.stability.requests import PER_PLACE, SURFACE
+
+COVER_STEPS = 20
+_QUIET_M = 4.0  # a line has died out if it stays below _QUIET over this last stretch
+_QUIET = 1e-3
+# What a quick search may be off against an exact one: a share of the loss, and an amount. They
+# were measured with benchmarks/influence_error.py.
+_MISSED, _OVERRATED = (0.08, 0.002), (0.08, 0.002)
+_FADE = 0.0005  # the amount fades out below this loss, so that no harm stays none
+
+
+@dataclass(frozen=True)
+class Cover:
+    """Per case the share w of a slide's width that the object and its neighbours cover."""
+
+    shares: np.ndarray  # [kind of row, width of the slide from 0 to `widest` in COVER_STEPS]
+    kinds: np.ndarray  # of each case
+    widest: float
+
+    def __getitem__(self, cases: np.ndarray) -> "Cover":
+        used, kinds = np.unique(self.kinds[cases], return_inverse=True)
+        return Cover(self.shares[used], kinds, self.widest)
+
+    @property
+    def least(self) -> np.ndarray:
+        """That of the widest slide."""
+        return self.shares[self.kinds, -1]
+
+    def at(self, kinds: np.ndarray, breadth: np.ndarray) -> np.ndarray:
+        """Exact for a single object. For a row it errs upward, between two steps."""
+        steps = np.nan_to_num(breadth) / max(self.widest, 1e-9) * COVER_STEPS
+        steps = steps.clip(1e-9, COVER_STEPS)
+        above = np.ceil(steps).astype(int)
+        return np.minimum(self.shares[kinds, above - 1], self.shares[kinds, above] * above / steps)
+
+
+def unbroken(count: int) -> Cover:
+    """That of objects which run along the whole dike."""
+    return Cover(np.ones((1, COVER_STEPS + 1)), np.zeros(count, int), 0.0)
+
+
+@dataclass(frozen=True)
+class Loss:
+    """Per case what a search at its very place and size would find lies from `low` to `high`."""
+
+    low: np.ndarray
+    high: np.ndarray  # NaN where the model cannot tell
+    surface: np.ndarray  # rows of SURFACE
+
+    def scaled(self, share: np.ndarray) -> "Loss":
+        """A share of 0 leaves nothing, not even a doubt."""
+        return Loss(self.low * share, np.where(share > 0, self.high * share, 0), self.surface)
+
+    def worse(self, other: "Loss") -> "Loss":
+        theirs = (other.high > self.high) | np.isnan(self.surface[:, 0])
+        surface = np.where(theirs[:, None], other.surface, self.surface)
+        return Loss(np.maximum(self.low, other.low), np.maximum(self.high, other.high), surface)
+
+    def spread(self, cases: np.ndarray, count: int) -> "Loss":
+        """As those of `count` cases, of which the others have none."""
+        whole = no_loss(count)
+        whole.low[cases], whole.high[cases] = self.low, self.high
+        whole.surface[cases] = self.surface
+        return whole
+
+
+def no_loss(count: int) -> Loss:
+    return Loss(np.zeros(count), np.zeros(count), np.full((count, len(SURFACE)), np.nan))
+
+
+def read_places(slides: np.ndarray, cover: Cover) -> Loss:
+    """`slides` has a row for each case, searched at its own place."""
+    losses = slides["loss"] * cover.at(cover.kinds[:, None], slides["breadth"])
+    worst = np.arange(len(slides)), losses.argmax(axis=1)
+    loss, surface = losses[worst], slides["surface"][worst]
+    surface[~(slides["breadth"][worst] > 0)] = np.nan
+    return Loss(np.nan_to_num(loss), loss, surface)
+
+
+def widened(loss: Loss) -> Loss:
+    """With the error of a quick search."""
+    missed = _MISSED[0] * loss.high + _MISSED[1] * np.minimum(loss.high / _FADE, 1)
+    low = (1 - _OVERRATED[0]) * loss.low - _OVERRATED[1]
+    return Loss(low.clip(0), loss.high + missed, loss.surface)
+
+
+def bends(positions: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """How far each value lies below the chord of its two neighbours, along the last axis."""
+    share = (positions[1:-1] - positions[:-2]) / (positions[2:] - positions[:-2])
+    found = np.zeros(values.shape)
+    found[..., 1:-1] = (1 - share) * values[..., :-2] + share * values[..., 2:] - values[..., 1:-1]
+    return found
+
+
+def read_line(line: np.ndarray, x: np.ndarray, cover: Cover, load: np.ndarray | None = None) -> Loss:
+    """Between the nodes of a line, without the error of their searches.
+
+    With `load`, `low` is that of the same surfaces under so many times the line's own load.
+    """
+    nodes = line.reshape(-1, PER_PLACE)
+    positions = nodes["position"][:, 0]
+    if len(nodes) < 2:
+        return Loss(np.zeros(len(x)), np.full(len(x), np.nan), no_loss(len(x)).surface)
+    shares = cover.at(np.arange(len(cover.shares))[:, None, None], nodes["breadth"])
+    worst = (shares * nodes["loss"]).argmax(axis=2)  # [kind of row, node]
+    node = np.arange(len(nodes))
+    share = np.take_along_axis(shares, worst[..., None], axis=2)[..., 0]
+    values = share * nodes["loss"][node, worst]
+
+    before = positions.searchsorted(x).clip(1, len(nodes) - 1) - 1
+    part = ((x - positions[before]) / np.diff(positions)[before]).clip(0, 1)
+
+    def between(table: np.ndarray) -> np.ndarray:
+        return (1 - part) * table[cover.kinds, before] + part * table[cover.kinds, before + 1]
+
+    low, high = map(between, _envelope(positions, values))
+    if load is not None:
+        bare = between(share * nodes["bare_loss"][node, worst])
+        low = np.where(low > 0, bare + load * (low - bare), 0)
+    # Past its end a line only holds if it has died out there.
+    unknown = np.isnan(x)
+    for end, past in ((positions[0], x < positions[0]), (positions[-1], x > positions[-1])):
+        low[past] = high[past] = 0
+        if nodes["loss"][np.abs(positions - end) <= _QUIET_M].max() > _QUIET:
+            unknown |= past
+    low[unknown], high[unknown] = 0, np.nan
+    nearest = before + (part > 0.5)
+    surface = nodes["surface"][nearest, worst[cover.kinds, nearest]]
+    surface[unknown] = np.nan
+    return Loss(low.clip(0), high, surface)
+
+
+def _envelope(positions: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Values at the nodes whose straight lines enclose the true one.
+
+    Where a line bends, it may hide a peak or a dip between two nodes, or jump anywhere between them.
+    """
+    bend, padded = bends(positions, values), np.pad(values, ((0, 0), (1, 1)), "edge")
+    around = np.array([padded[:, :-2], values, padded[:, 2:]])
+    high = np.where(bend > 0, np.minimum(values + 2 * bend, around.max(axis=0)), values - bend)
+    low = np.where(bend < 0, np.maximum(values + 2 * bend, around.min(axis=0)), values - bend)
+    return low.clip(0), high
