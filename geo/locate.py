@@ -73,6 +73,14 @@ def nearest_neighbour(points: np.ndarray) -> np.ndarray:
     return distance
 
 
+def neighbour_pairs(points: np.ndarray, distance_m: float) -> pd.DataFrame:
+    """The positions `object` and `neighbour` of points within a distance, to the mm; both ways."""
+    present = np.flatnonzero(~shapely.is_missing(points))
+    index = KDTree(shapely.get_coordinates(points[present]))
+    pairs = present[index.query_pairs(distance_m + 0.0005, output_type="ndarray")]
+    return pd.DataFrame(np.vstack([pairs, pairs[:, ::-1]]), columns=["object", "neighbour"])
+
+
 def _drop_on_dike(
     dike: Dike, xy: np.ndarray, own: np.ndarray, radius: float, joined: np.ndarray
 ) -> pd.DataFrame:

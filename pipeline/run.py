@@ -92,9 +92,9 @@ def _assess_project(
     inputs = read_inputs(project, issues)
     catalogue = project_catalogue(project)
     tiles = open_terrain(project, inputs.terrain, issues)
-    placed = place_sections(project, inputs, issues)
+    sections = place_sections(project, inputs, issues)
     store = Store(folder / ".nwo-cache" / "stability", spread, progress)
-    wait_for_models = start_geotechnics(project, placed, store, issues)
+    wait_for_models = start_geotechnics(project, sections, store, issues)
 
     scan, previous = None, project.inputs.previous
     if inputs.point_clouds:
@@ -102,40 +102,45 @@ def _assess_project(
         previous = previous or next(folder.glob("nwo.gpkg"), None)
 
     progress("Locating and measuring the objects", 1, 6)
-    site = lay_out(project, inputs, placed, tiles, issues, scan, previous, spread)
+    site = lay_out(project, inputs, sections, tiles, issues, scan, previous, spread)
     layers = dike_layers(project, site.dikes, site.objects, spread)
     layers |= found_layer(site.dikes, project.crs)
 
     progress("Assessing", 2, 6)
     geotechnics = wait_for_models()
-    every_object = project.settings.calculate == "every_object"
     method = Method(
-        placed.table, placed.bounds, catalogue, inputs.calculations, geotechnics, every_object
+        sections=sections.table,
+        bounds=sections.bounds,
+        catalogue=catalogue,
+        supplied=inputs.calculations,
+        calculate=geotechnics,
+        every_object=project.settings.calculate == "every_object",
     )
     assessed = assess(site.cases, method)
     for notice in assessed.notices:
         issues.add("warning", notice)
-    sections = section_layer(project, site.dikes, placed, assessed)
-    assembly, sections = assemble(project, sections, layers["trajects"])
+    weakened = section_layer(project, site.dikes, sections, assessed)
+    assembly, weakened = assemble(project, weakened, layers["trajects"])
 
     progress("Weighing measures and estimates", 3, 6)
     results = result_rows(assessed.cases)
     layers["robustness"], results = with_robustness(results, site.cases, assessed, method)
     overrides, results = with_overrides(results, inputs.overrides, site.objects.table, issues)
-    layers["measures"] = measure_layer(project, site, method, assessed.cases, results, sections)
-    layers |= influence_layers(project, site.dikes, site.cases, method, placed)
+    layers["measures"] = measure_layer(project, site, method, assessed.cases, results, weakened)
+    layers |= influence_layers(project, site.dikes, site.cases, method, sections)
 
     progress("Drawing the layers", 4, 6)
+    entries = catalogue.table()
     return {
         **object_layers(project, inputs, site.objects, assessed.cases, results, issues),
         **layers,
         **calculation_layers(geotechnics, assessed, results, issues),
         **({"overrides": overrides} if project.inputs.overrides else {}),
         "assembly": assembly,
-        "sections": with_user_columns(sections, placed.columns, issues, "sections"),
+        "sections": with_user_columns(weakened, sections.columns, issues, "sections"),
         "clusters": assessed.clusters,
         "worklist": assessed.worklist,
-        "catalogue": (entries := catalogue.table()),
+        "catalogue": entries,
         "issues": issue_layer(issues, project.path.parent),
         "run_info": run_info(project, inputs, entries),
     }

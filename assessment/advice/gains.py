@@ -3,58 +3,76 @@
 import numpy as np
 import pandas as pd
 
+from assessment.advice.measures import Measures
 from assessment.assembly.combine import at_least_once
 from assessment.assembly.traject import CORRELATED
 from assessment.categories import category
 
 
-def rank_measures(
-    listed: pd.DataFrame, staying: pd.Series, sections: pd.DataFrame, bounds: np.ndarray
-) -> pd.DataFrame:
-    """Order the `listed` objects of each section, and add what each step gains.
+def rank_measures(measures: Measures, sections: pd.DataFrame, bounds: np.ndarray) -> pd.DataFrame:
+    """The listed objects in order, with what each step gains.
 
-    `listed` has `section`, `object_id`, `r` and `protected`. `staying` is per section the highest
-    r of the objects that are left. `sections` has traject, mechanism, p_ref, n_section and
-    p_section_with. The rows gain `step`, `steps`, `r_after`, `category_after`, `gain` and `rank`.
+    `sections` has traject, mechanism, p_ref, n_section and p_section_with. The rows gain `step`,
+    `steps`, `r_after`, `category_after`, `gain` and `rank`.
     """
-    # An unknown r may be the highest. A protected object stays, so it comes last.
+    steps = _in_steps(measures.listed)
+    r_before, r_after = _governing_r(steps, measures.staying_r)
+    section = sections.join(_rest_of_traject(sections)).reindex(steps["section"])
+    section = section.set_axis(steps.index)
+    p_before = np.minimum(r_before * section["p_ref"], 1)
+    p_after = np.minimum(r_after * section["p_ref"], 1)
+    steps = steps.assign(
+        r_after=r_after.where(steps["r"].notna() | section["p_ref"].notna()),
+        category_after=category(p_after, bounds[steps["section"]]),
+        gain=_gain(section, p_before, p_after),
+    )
+    gain_per_object = steps.groupby("section")["gain"].transform("sum") / steps["steps"]
+    order = np.lexsort((steps["step"], steps["section"], steps["steps"], -gain_per_object))
+    return steps.iloc[order].assign(rank=np.arange(1, len(steps) + 1))
+
+
+def _in_steps(listed: pd.DataFrame) -> pd.DataFrame:
+    """Highest r first; an unknown one may be that. A protected object stays, so it comes last."""
     steps = listed.sort_values(
         ["section", "protected", "r", "object_id"],
         ascending=[True, True, False, True],
         na_position="first",
     )
     by_section = steps.groupby("section")
-    steps = steps.assign(step=by_section.cumcount() + 1, steps=by_section["r"].transform("size"))
-    left = steps["section"].map(staying).fillna(1.0)
-    # Until its step, each object governs those after it.
+    return steps.assign(step=by_section.cumcount() + 1, steps=by_section["r"].transform("size"))
+
+
+def _governing_r(steps: pd.DataFrame, staying_r: pd.Series) -> tuple[pd.Series, pd.Series]:
+    """The section's r before each step and after it: the highest of the objects still there."""
+    of_staying = steps["section"].map(staying_r).fillna(1.0)
     before = steps["r"].fillna(1)[::-1].groupby(steps["section"]).cummax()[::-1]
-    after = before.groupby(steps["section"]).shift(-1).fillna(left)
-    before, after = np.maximum(before, left), np.maximum(after, left)
+    after = before.groupby(steps["section"]).shift(-1).fillna(of_staying)
+    return np.maximum(before, of_staying), np.maximum(after, of_staying)
 
-    own = sections.reindex(steps["section"]).set_axis(steps.index)
-    p = [np.minimum(r * own["p_ref"], 1) for r in (before, after)]
-    with_, without = (at_least_once(each, own["n_section"].fillna(1)) for each in p)
-    highest, surviving = (each.reindex(steps["section"]).to_numpy() for each in _others(sections))
-    gain = np.where(
-        own["mechanism"].isin(CORRELATED),
-        np.maximum(with_, highest) - np.maximum(without, highest),
-        (with_ - without) * surviving,
+
+def _gain(section: pd.DataFrame, p_before: pd.Series, p_after: pd.Series) -> np.ndarray:
+    """The fall in the traject's probability [1/year], from that of one cross-section."""
+    before = at_least_once(p_before, section["n_section"].fillna(1))
+    after = at_least_once(p_after, section["n_section"].fillna(1))
+    weakest_other = section["highest_other"]
+    return np.where(
+        section["mechanism"].isin(CORRELATED),
+        np.maximum(before, weakest_other) - np.maximum(after, weakest_other),
+        (before - after) * section["others_hold"],
     )
-    steps = steps.assign(
-        r_after=after.where(steps["r"].notna() | own["p_ref"].notna()),
-        category_after=category(p[1], bounds[steps["section"]]),
-        gain=gain,
-    )
-    worth = steps.groupby("section")["gain"].transform("sum") / steps["steps"]
-    order = np.lexsort((steps["step"], steps["section"], steps["steps"], -worth))
-    return steps.iloc[order].assign(rank=np.arange(1, len(steps) + 1))
 
 
-def _others(sections: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+def _rest_of_traject(sections: pd.DataFrame) -> pd.DataFrame:
     """Of the other sections of its traject and mechanism: the highest P, and that all hold."""
     p = sections["p_section_with"].fillna(0).clip(upper=1 - 1e-12)
     group = sections.groupby(["traject", "mechanism"], dropna=False).ngroup()
-    is_first = p.groupby(group).rank(method="first", ascending=False) == 1
-    first, second = (each.groupby(group).transform("max") for each in (p, p.mask(is_first, 0)))
-    holding = np.log1p(-p)
-    return first.mask(is_first, second), np.exp(holding.groupby(group).transform("sum") - holding)
+    is_highest = p.groupby(group).rank(method="first", ascending=False) == 1
+    highest = p.groupby(group).transform("max")
+    second = p.mask(is_highest, 0).groupby(group).transform("max")
+    log_holds = np.log1p(-p)
+    return pd.DataFrame(
+        {
+            "highest_other": highest.mask(is_highest, second),
+            "others_hold": np.exp(log_holds.groupby(group).transform("sum") - log_holds),
+        }
+    )

@@ -15,6 +15,9 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
+from assessment.sentences import Text as Text
+from assessment.sentences import primary as say
+
 
 class Calculator(Protocol):
     @property
@@ -33,7 +36,7 @@ EFFECTS = {
     **dict.fromkeys(SLIP_SURFACE, float),
     "estimate_stays": float,
 }
-OTHER_PROFILE = "The section's model differs much from the measured profile here."
+OTHER_PROFILE = say.OTHER_PROFILE()
 UNKNOWN_CELLAR_M = 2.5
 LEAST_HOLE_M = 1.0
 
@@ -48,7 +51,7 @@ def hole_depths(cases: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray
     is_building = (cases["object_type"] == "building").to_numpy()
     known = cases["cellar_depth_m"].to_numpy(float)
     cellar = np.where(is_building, np.nan_to_num(known, nan=UNKNOWN_CELLAR_M), 0)
-    assumed = f"a cellar of {UNKNOWN_CELLAR_M:g} m, since its depth is unknown"
+    assumed = say.ASSUMED_CELLAR(depth=UNKNOWN_CELLAR_M)
     return (
         cellar,
         np.maximum(cellar, LEAST_HOLE_M),
@@ -61,7 +64,5 @@ def with_caveats(verdicts: np.ndarray, effects: pd.DataFrame) -> tuple[np.ndarra
     failed = verdicts == "insufficient"
     assumed = failed & effects["assumed"].notna().to_numpy()
     caveat = np.where(failed, np.array(None), effects["doubt"].to_numpy())
-    caveat[assumed] = (
-        "It does not pass with " + effects["assumed"][assumed] + ". Give the real value."
-    )
+    caveat[assumed] = [say.FAILS_ON_ASSUMPTION(assumed=a) for a in effects["assumed"][assumed]]
     return np.where(pd.isna(caveat), verdicts, "assess_further"), caveat

@@ -9,6 +9,7 @@ from scipy.special import log_ndtr, logsumexp, ndtri_exp
 
 from assessment.effects import OTHER_PROFILE, SLIP_SURFACE, hole_depths
 from assessment.reliability import beta_from_factor
+from assessment.sentences import primary as say
 from assessment.stability.inflow import WATER_ENTERS, lets_water_in
 from assessment.stability.landmarks import LANDMARKS
 from assessment.stability.requests import SURFACE, VALUE, Request, read_line
@@ -24,7 +25,7 @@ _NEEDED = [
 ]
 # A model differs much from the dike beyond both an amount in metres and a share.
 _HEIGHT_TOLERANCE, _WIDTH_TOLERANCE = (1.0, 0.2), (5.0, 0.3)
-_UNPLACED = "The model does not reach this far, or the crest line or toe on this side is in doubt."
+_UNPLACED = say.UNPLACED()
 
 # Gives the answer to each (model id, request).
 Ask = Callable[[set[tuple[str, Request]]], Mapping[tuple[str, Request], np.ndarray]]
@@ -167,7 +168,7 @@ def _effects(
 
     _, hole, assumed = hole_depths(cases)
     no_height = (cases["object_type"] == "tree") & cases["height_m"].isna() & (shift[0] < 0)
-    assumed[no_height] = f"a height of {_UNKNOWN_HEIGHT_M:g} m, since its own is unknown"
+    assumed[no_height] = say.ASSUMED_HEIGHT(height=_UNKNOWN_HEIGHT_M)
     wet = np.any(
         [
             lets_water_in(s.inlets, p.start, p.end, hole)

@@ -7,7 +7,7 @@ Section 2.2.1 of "Beoordelen van niet-waterkerende objecten met behulp van invlo
 import numpy as np
 import pandas as pd
 
-_KEYS = ["mechanism", "object_type", "zone", "event_tree", "solitary", "traits", "qualitative"]
+_KEYS = ["mechanism", "object_type", "zone", "event_tree", "solitary", "traits"]
 # Seepage comes out, or goes in, at a toe: there position counts before size, also on the dike.
 _SEEPAGE = ("STPH", "STMI")
 _NEEDED = [
@@ -17,34 +17,19 @@ _NEEDED = [
 
 
 def cluster(cases: pd.DataFrame) -> tuple[pd.Series, pd.DataFrame]:
-    """The `cluster_id` of each open case, and a row per cluster.
-
-    `traits` is the text of the section columns that the user clusters by. The governing object is
-    the one nearest to the dike, then the largest; an unknown size counts as the largest.
-    """
+    """The `cluster_id` of each open case, and a row per cluster."""
     is_open = (cases["verdict"] == "assess_further") & (cases["entry"] >= 0)
-    members = cases.loc[is_open, [*_KEYS[:-1], *_NEEDED]]
-    to_toe = np.fmin(
-        *((members["offset_m"] - members[t]).abs() for t in ("outer_toe", "inner_toe"))
-    )
-    members = members.assign(
-        case=members.index,
-        qualitative=members["p_ref"].isna(),
-        # Rounded, so that a row of equals has the same governing object in every run.
-        distance=to_toe.where(members["mechanism"].isin(_SEEPAGE), members["toe_distance_m"])
-        .fillna(0)
-        .round(2),
-        smallness=-members["footprint_m2"].fillna(members["height_m"]).fillna(np.inf).round(2),
-    )
-    members["cluster"] = members.groupby(_KEYS, dropna=False).ngroup()
-    ranked = members.sort_values(["cluster", "distance", "smallness", "object_id"])
-    governing = ranked.drop_duplicates("cluster").set_index("cluster")
+    members = cases.loc[is_open, [*_KEYS, *_NEEDED]]
+    members = members.assign(case=members.index, qualitative=members["p_ref"].isna())
+    keys = [*_KEYS, "qualitative"]
+    members["cluster"] = members.groupby(keys, dropna=False).ngroup()
+    governing = _governing(members)
     by_reference = members.sort_values(["cluster", "p_ref", "section_id"])
     lowest = by_reference.drop_duplicates("cluster").set_index("cluster")
     highest = by_reference.drop_duplicates("cluster", keep="last").set_index("cluster")
 
     number = (governing.groupby("mechanism").cumcount() + 1).astype(str).str.zfill(3)
-    clusters = governing[_KEYS].assign(
+    clusters = governing[keys].assign(
         entry=governing["entry"],
         governing_case=governing["case"],
         governing_object_id=governing["object_id"],
@@ -57,3 +42,16 @@ def cluster(cases: pd.DataFrame) -> tuple[pd.Series, pd.DataFrame]:
     )
     clusters.insert(0, "cluster_id", governing["mechanism"].astype(str) + "-" + number)
     return members["cluster"].map(clusters["cluster_id"]), clusters.reset_index(drop=True)
+
+
+def _governing(members: pd.DataFrame) -> pd.DataFrame:
+    """Per cluster the member nearest to the dike, then the largest; an unknown size may be that."""
+    offset = members["offset_m"]
+    to_toe = np.fmin((offset - members["outer_toe"]).abs(), (offset - members["inner_toe"]).abs())
+    distance = to_toe.where(members["mechanism"].isin(_SEEPAGE), members["toe_distance_m"])
+    size = members["footprint_m2"].fillna(members["height_m"]).fillna(np.inf)
+    # Rounded, so that a row of equals has the same governing object in every run.
+    ranked = members.assign(distance=distance.fillna(0).round(2), size=size.round(2)).sort_values(
+        ["cluster", "distance", "size", "object_id"], ascending=[True, True, False, True]
+    )
+    return ranked.drop_duplicates("cluster").set_index("cluster")

@@ -22,6 +22,8 @@ from assessment.primary.own_results import (
     situation_factors,
     worth_calculating,
 )
+from assessment.sentences import Text
+from assessment.sentences import primary as say
 from assessment.terms import CATEGORIES
 
 _ROW_KEYS = ["mechanism", "section_id", "object_type", "zone", "situation"]
@@ -38,7 +40,7 @@ class Detailed:
     clusters: pd.DataFrame
     worklist: pd.DataFrame  # the rows of `calculations` that are still needed
     outcomes: pd.DataFrame  # outcome, chance, factor: the distribution behind each case's r
-    notices: list[str]  # on supplied rows that were not used
+    notices: list[Text]  # on supplied rows that were not used
     effects: pd.DataFrame  # of the cases that we calculated; see assessment.effects
     factors: pd.DataFrame  # per case with a detailed result, the factor on p_ref of each situation
 
@@ -219,7 +221,7 @@ def _worst_footing(
 
 def _situations(
     calculations: pd.DataFrame, catalogue: Catalogue, supplied: pd.DataFrame
-) -> tuple[pd.DataFrame, list[str]]:
+) -> tuple[pd.DataFrame, list[Text]]:
     """A row per calculation and situation, with the supplied result that fits it best."""
     trees = pd.DataFrame(
         [
@@ -253,24 +255,17 @@ def _situations(
     reference = situations["p_ref"].clip(lower=rules.SMALLEST)
     situations["factor"] = np.fmax(situations["probability"], reference) / reference
 
-    why = pd.Series("no open cluster has this section, zone and situation", index=rows.index)
-    why[fits.loc[~lapsed & usable, "given"]] = "another row for the same situation goes before it"
-    why[fits.loc[~usable, "given"]] = (
-        "a section with a probability needs a probability or a safety factor, and one without "
-        "needs a judgement"
-    )
+    why = pd.Series(say.NO_SUCH_CLUSTER(), index=rows.index)
+    why[fits.loc[~lapsed & usable, "given"]] = say.OTHER_ROW_FIRST()
+    why[fits.loc[~usable, "given"]] = say.WRONG_KIND_OF_RESULT()
     gone = fits[lapsed].drop_duplicates("given").set_index("given")
     why[gone.index] = [
-        f"it has lapsed, since object '{old}' no longer governs its cluster; '{new}' does"
+        say.ROW_LAPSED(old=old, new=new)
         for old, new in zip(gone["object_id"], gone["governing_object_id"], strict=True)
     ]
     unused = why.drop(best["given"].unique())
-    notices = [f"{rows['row'][n]}: not used: {text}." for n, text in unused.items()]
-    notices += [
-        f"{row}: this section has neither the highest nor the lowest probability of its cluster, "
-        "so the row can raise its r but cannot decide it."
-        for row in best.loc[~best["asked"], "row"].unique()
-    ]
+    notices = [say.ROW_NOT_USED(row=rows["row"][n], why=text) for n, text in unused.items()]
+    notices += [say.ROW_IN_BETWEEN(row=row) for row in best.loc[~best["asked"], "row"].unique()]
     return situations, notices
 
 

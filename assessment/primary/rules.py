@@ -8,22 +8,21 @@ import numpy as np
 import pandas as pd
 
 from assessment.categories import category_index
+from assessment.sentences import Text
+from assessment.sentences import primary as say
 from assessment.terms import CATEGORIES, NO_CATEGORY
 
 MEETS, STAYS, DROPS, JUDGED_WELL, JUDGED_THE_SAME, JUDGED_WORSE, OPEN = range(7)
 SMALLEST = 1e-200  # stands in for a reference probability of 0
 VERDICTS = np.array([*("sufficient", "sufficient", "insufficient") * 2, "assess_further"], object)
 _SENTENCES = (
-    "With r = {r:.4g} the section is in category {after}, which meets the requirement.",
-    "Passes only because the section's category stays the same, {before}, with r = {r:.4g}: "
-    "the section does not meet the requirement, with or without the object.",
-    "With r = {r:.4g} the section drops from category {before} to {after}.",
-    "The section is judged sufficient with the object.",
-    "Passes only because the section's judgement stays the same: it is insufficient with or "
-    "without the object.",
-    "The section is judged insufficient with the object.",
-    "Table 2-4 does not pass it in category {before}, and cluster {cluster} awaits the "
-    "results in the worklist.",
+    say.MEETS,
+    say.STAYS,
+    say.DROPS,
+    say.JUDGED_WELL,
+    say.JUDGED_THE_SAME,
+    say.JUDGED_WORSE,
+    say.AWAITS_WORKLIST,
 )
 
 
@@ -42,9 +41,9 @@ def rule_by_factor(
     return rule, np.array([*CATEGORIES, NO_CATEGORY], object)[after]
 
 
-def reasons(rule: np.ndarray, r: np.ndarray, after: np.ndarray, rows: pd.DataFrame) -> list[str]:
+def reasons(rule: np.ndarray, r: np.ndarray, after: np.ndarray, rows: pd.DataFrame) -> list[Text]:
     values = (each.tolist() for each in (rule, r, rows["category_ref"], after, rows["cluster_id"]))
     return [
-        _SENTENCES[number].format(r=factor, before=earlier, after=later, cluster=name)
+        _SENTENCES[number](r=factor, before=earlier, after=later, cluster=name)
         for number, factor, earlier, later, name in zip(*values, strict=True)
     ]

@@ -5,17 +5,18 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from assessment.advice.robustness import belied
 from assessment.effects import OTHER_PROFILE, SLIP_SURFACE, effects_table
 from assessment.effects.piping import NEEDED, OPTIONAL, piping_effects
 from assessment.effects.stability import stability_effects
 from assessment.primary.detailed import Detailed
-from assessment.primary.simple import risk_class, simple_verdict
 from pipeline.inputs.project import Project
 from pipeline.stages.answers import Store
 from pipeline.stages.dikes import mechanism_table
 from pipeline.stages.models import Models, check_models, model_layer, read_models
 from pipeline.stages.sections import Sections
 from pipeline.support.issues import Issues
+from pipeline.support.messages import assessing as say
 
 _PIPING = [*NEEDED, *OPTIONAL, "entry_point", "exit_point", "lower_limit"]
 _KEYS = ["object_type", "object_id", "mechanism", "section_id"]
@@ -69,19 +70,9 @@ def _geotechnics(
     offered = table.loc[found.sections]
     for row in offered[offered["p_ref"].isna() & offered["lower_limit"].notna()].itertuples():
         issues.add(
-            "warning",
-            f"{row.mechanism} section '{row.section_id}' is not calculated, since it has no "
-            "probability to shift. Give it one, or a safety factor.",
+            "warning", say.NO_PROBABILITY_TO_SHIFT(mechanism=row.mechanism, section=row.section_id)
         )
     return found
-
-
-def belied(assessed: Detailed) -> pd.Index:
-    """The cases that pass by the catalogue's estimate, but would not with their calculated r."""
-    effects = assessed.effects[assessed.effects["verdict"] == "insufficient"]
-    cases = assessed.cases.loc[effects.index, ["category_ref", "verdict_simple"]]
-    by_own_r = simple_verdict(risk_class(effects["r"]), cases["category_ref"])
-    return cases.index[(cases["verdict_simple"] != "assess_further") & (by_own_r != "sufficient")]
 
 
 def calculation_layers(
@@ -96,18 +87,14 @@ def calculation_layers(
     for (mechanism, id_), chainage in other["chainage_m"]:
         issues.add(
             "warning",
-            f"The model of {mechanism} section '{id_}' differs much from the measured profile, in "
-            f"height or in the width of its slope, within chainage {chainage.min():.0f} to "
-            f"{chainage.max():.0f} m. It decides no object there. Check its crest and toes.",
+            say.MODEL_DIFFERS(
+                mechanism=mechanism, section=id_, start=chainage.min(), end=chainage.max()
+            ),
         )
     doubtful = cases.index.isin(belied(assessed))
     for mechanism, ids in cases[doubtful].groupby("mechanism")["object_id"]:
         issues.add_objects(
-            "warning",
-            "tree",
-            ids.unique(),
-            f"It passes {mechanism} by the catalogue's estimate, but would not by the "
-            "two-dimensional calculation. See the layer `calculated`, and review that estimate.",
+            "warning", "tree", ids.unique(), say.ESTIMATE_BELIED(mechanism=mechanism)
         )
 
     relevant = cases.index.isin(results.index) & ((cases["verdict"] != "not_applicable") | doubtful)

@@ -1,8 +1,9 @@
-"""Coupling objects to sections. A case is one object in one zone, section and mechanism."""
+"""Coupling objects to sections. `assessment.cases` says what the columns of a case are."""
 
-import numpy as np
 import pandas as pd
 
+from assessment.cases import names
+from assessment.reach import in_reach
 from assessment.terms import NO_CATEGORY
 from geo.dike import Dike
 from geo.sections import couple
@@ -12,24 +13,6 @@ from pipeline.readers.values import find_column
 from pipeline.stages.dikes import mechanism_table
 from pipeline.stages.objects import Objects
 from pipeline.stages.sections import Sections
-
-OF_OBJECT = [
-    "object_type",
-    "object_id",
-    "height_m",
-    "crown_diameter_m",
-    "footprint_m2",
-    "solitary",
-    "removed",
-    "foundation",
-    "cellar_depth_m",
-    "ground_level_m",
-    "crest_level_m",
-    "outer_crest_level_m",
-    "inner_slope",
-    "outer_slope",
-    "retaining_height_m",
-]
 
 
 def couple_to_sections(
@@ -52,7 +35,8 @@ def couple_to_sections(
     lost = pd.DataFrame({"object": objects.table.index.difference(contacts["object"])})
     lost = lost.merge(assessed[["mechanism"]].drop_duplicates(), how="cross")
     cases = pd.concat([*tables, lost.assign(zone="unknown", section=-1)], ignore_index=True)
-    return describe_cases(project, cases.join(objects.table[OF_OBJECT], on="object"), sections)
+    cases = cases.join(objects.table[names("measure")], on="object")
+    return describe_cases(project, cases, sections)
 
 
 def describe_cases(project: Project, cases: pd.DataFrame, sections: Sections) -> pd.DataFrame:
@@ -69,13 +53,8 @@ def describe_cases(project: Project, cases: pd.DataFrame, sections: Sections) ->
     cases["slope_width_m"] = (cases["inner_toe"] - cases["inner_crest"]).mask(
         cases["mechanism"] == "STBU", cases["outer_crest"] - cases["outer_toe"]
     )
-    entry, exit_ = cases.pop("entry_point"), cases.pop("exit_point")
-    on_seepage_path = (cases["mechanism"] == "STPH") & cases["offset_m"].between(
-        np.fmin(entry, 0), np.fmax(exit_, 0)
-    )
-    too_far = (cases["toe_distance_m"].round(3) > cases.pop("reach")) & ~on_seepage_path
-    cases["in_reach"] = (cases["zone"] == "unknown") | ((cases["zone"] != "outside") & ~too_far)
-    cases["in_reach"] &= ~cases["removed"].eq(True)
+    limits = cases.pop("reach"), cases.pop("entry_point"), cases.pop("exit_point")
+    cases["in_reach"] = in_reach(cases, *limits)
     return cases
 
 

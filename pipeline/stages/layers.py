@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from assessment.categories import category
 from assessment.primary.detailed import Detailed
-from assessment.primary.governing import object_verdicts, section_influence, worst_cases
-from assessment.terms import NO_CATEGORY, PASSED
+from assessment.primary.sections import sections_with_objects
+from assessment.primary.verdicts import object_verdicts, worst_cases
+from assessment.sentences.primary import REMOVED
+from assessment.terms import PASSED
 from geo.dike import LINE_TYPES, Dike
 from geo.sections import span_lines
 from geo.zones import zone_polygons
@@ -29,7 +30,7 @@ _VERDICT = ["verdict", "risk_class", "governing_mechanism", "mechanisms_not_asse
 _PLACE = ["traject", "chainage_m", "offset_m", "ground_level_m", "ground_level_source"]
 _PROFILE = ["crest_level_m", "crest_width_m", "inner_slope", "outer_slope", "retaining_height_m"]
 _DISTANCES = [f"distance_{name}_m" for name in LINE_TYPES]
-_OWN = {
+_OF_KIND = {
     "tree": [
         "zone",
         "height_m",
@@ -97,7 +98,7 @@ def result_rows(cases: pd.DataFrame) -> pd.DataFrame:
     )
     order = ranked["object"].sort_values(kind="stable").index
     results = cases.loc[order, [*_RESULTS, "object", "r", "removed"]]
-    reason = results["reason"].mask(results["removed"], "Taken as removed, in this trial.")
+    reason = results["reason"].mask(results["removed"], REMOVED())
     return results.assign(reason=reason)
 
 
@@ -110,39 +111,24 @@ def object_layers(
     issues: Issues,
 ) -> dict[str, pd.DataFrame]:
     """`trees`, `buildings`, `results` and `profiles`."""
-    left_out = mechanism_table(project).query("~assessed")
-    per_traject = left_out.groupby("traject")["mechanism"].agg(",".join)
     table = objects.table.join(object_verdicts(cases))
-    table["mechanisms_not_assessed"] = table["traject"].map(per_traject).astype("str").fillna("")
-    table.loc[table["traject"].isna(), "mechanisms_not_assessed"] = ",".join(
-        left_out["mechanism"].unique()
-    )
-    fragile = results["hangs_on"].notna().groupby(results["object"]).any()
-    table["fragile"] = table["verdict"].isin(PASSED) & fragile.reindex(
-        table.index, fill_value=False
-    )
-    own_verdicts = ["override_verdict", "override_reason"] * bool(project.inputs.overrides)
-    if own_verdicts:
-        final = results.assign(verdict=results["override_verdict"].fillna(results["verdict"]))
-        worst = worst_cases(final, ["object"]).set_index("object")["verdict"]
-        overruled = results.dropna(subset="override_verdict").groupby("object")["override_reason"]
-        table["override_reason"] = overruled.unique().str.join(" | ").astype("str")
-        table["override_verdict"] = worst.where(table["override_reason"].notna()).astype("str")
+    table["mechanisms_not_assessed"] = _not_assessed(project, table["traject"])
+    hanging = results.loc[results["hangs_on"].notna(), "object"]
+    table["fragile"] = table["verdict"].isin(PASSED) & table.index.isin(hanging)
+    override_columns = []
+    if project.inputs.overrides:
+        override_columns = ["override_verdict", "override_reason"]
+        table = table.join(_object_overrides(results))
     table = table.round(dict.fromkeys(table.select_dtypes(float), 3))
 
     layers = {}
-    for kind, own in _OWN.items():
-        names = ["object_id", *_VERDICT, *own, *_PLACE, *_PROFILE, "profile_filled", *_DISTANCES]
-        names += [name for name in _SCANNED[kind] if name in table] * ("height_source" in table)
+    for kind in _OF_KIND:
         rows = table[table["object_type"] == kind]
-        layer = gpd.GeoDataFrame(
-            rows[[*names, "fragile", *own_verdicts]],
-            geometry=rows["geometry"].array,
-            crs=project.crs,
-        )
-        theirs = inputs.object_columns.get(kind, pd.DataFrame())
-        layers[f"{kind}s"] = with_user_columns(layer, theirs, issues, f"{kind}s")
-    layers["results"] = results[[*_RESULTS, "hangs_on", *own_verdicts]].reset_index(drop=True)
+        shown = rows[[*_object_columns(kind, table), *override_columns]]
+        layer = gpd.GeoDataFrame(shown, geometry=rows["geometry"].array, crs=project.crs)
+        user_columns = inputs.object_columns.get(kind, pd.DataFrame())
+        layers[f"{kind}s"] = with_user_columns(layer, user_columns, issues, f"{kind}s")
+    layers["results"] = results[[*_RESULTS, "hangs_on", *override_columns]].reset_index(drop=True)
     drawn = table[table["profile"].notna()]
     layers["profiles"] = gpd.GeoDataFrame(
         drawn[["object_type", "object_id", *_ALONG_PROFILE]].rename(columns=_ALONG_PROFILE),
@@ -150,6 +136,31 @@ def object_layers(
         crs=project.crs,
     )
     return layers
+
+
+def _not_assessed(project: Project, trajects: pd.Series) -> pd.Series:
+    """Per object the mechanisms that are left out on its traject; on any, if that is unknown."""
+    left_out = mechanism_table(project).query("~assessed")
+    per_traject = left_out.groupby("traject")["mechanism"].agg(",".join)
+    listed = trajects.map(per_traject).astype("str").fillna("")
+    return listed.mask(trajects.isna(), ",".join(left_out["mechanism"].unique()))
+
+
+def _object_overrides(results: pd.DataFrame) -> pd.DataFrame:
+    """Per object with an override: its worst verdict once those count, and their reasons."""
+    final = results.assign(verdict=results["override_verdict"].fillna(results["verdict"]))
+    worst = worst_cases(final, ["object"]).set_index("object")["verdict"]
+    reasons = results.dropna(subset="override_verdict").groupby("object")["override_reason"]
+    joined = reasons.unique().str.join(" | ").astype("str")
+    return pd.DataFrame({"override_verdict": worst[joined.index], "override_reason": joined})
+
+
+def _object_columns(kind: str, table: pd.DataFrame) -> list[str]:
+    names = ["object_id", *_VERDICT, *_OF_KIND[kind], *_PLACE, *_PROFILE, "profile_filled"]
+    names += _DISTANCES
+    if "height_source" in table:
+        names += [name for name in _SCANNED[kind] if name in table]
+    return [*names, "fragile"]
 
 
 def dike_layers(
@@ -183,22 +194,12 @@ def section_layer(
     project: Project, dikes: list[Dike], sections: Sections, detailed: Detailed
 ) -> gpd.GeoDataFrame:
     """`sections`, still without the user's columns."""
-    table = sections.table.join(
-        section_influence(detailed.cases, detailed.outcomes, len(sections.table))
-    )
     assessed = mechanism_table(project).query("assessed")[["traject", "mechanism"]]
-    unseen = ~pd.MultiIndex.from_frame(table[assessed.columns]).isin(
-        pd.MultiIndex.from_frame(assessed)
+    keys = pd.MultiIndex.from_frame(sections.table[assessed.columns])
+    table = sections.table.assign(assessed=keys.isin(pd.MultiIndex.from_frame(assessed)))
+    table = table.join(
+        sections_with_objects(table, sections.bounds, detailed.cases, detailed.outcomes)
     )
-    table.loc[unseen, ["r", "r_upper"]] = np.nan
-    table["p_with"] = np.minimum(table["r"] * table["p_ref"], 1.0)
-    table["category_with"] = category(table["p_with"], sections.bounds[:-1])
-    # Without a probability, a section keeps its category if all its objects have passed.
-    cases = detailed.cases
-    not_passed = cases.loc[~cases["verdict"].isin(PASSED), "section"]
-    kept = table["p_ref"].isna() & ~table.index.isin(not_passed) & ~unseen
-    table["category_with"] = table["category_with"].mask(kept, table["category_ref"])
-    table.loc[table["objects_unknown"] > 0, "category_with"] = NO_CATEGORY
 
     geometry = np.full(len(table), None)
     for dike in dikes:

@@ -1,0 +1,180 @@
+"""The fewest objects to remove or examine, for each section to pass."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from assessment.primary.verdicts import worst_cases
+from assessment.route import Method, assess
+from assessment.terms import OPEN
+
+_ROUNDS = 8  # of objects that fail once others have gone; a real project needs one or two
+_ASSESSED = ["verdict", "detailed_method", "r"]
+_NEEDED = [
+    *("object", "object_type", "object_id", "solitary", "traject", "mechanism", "section"),
+    *("section_id", "p_ref", "category_ref", "cluster_id", "verdict_simple", *_ASSESSED),
+]
+
+
+@dataclass(frozen=True)
+class Stand:
+    """The objects as they are today."""
+
+    objects: pd.DataFrame  # `object_id` and `protected`, by object
+    neighbours: pd.DataFrame  # `object` and `neighbour`: trees within the solitary distance
+    cases: pd.DataFrame  # as they went into the assessment
+
+
+@dataclass(frozen=True)
+class Measures:
+    # A row per section and object: its worst case, with `action`, `cause`, `protected` and
+    # `section_passes`.
+    listed: pd.DataFrame
+    staying_r: pd.Series  # per section the highest r of the other objects
+
+
+def propose_measures(
+    stand: Stand, assessed: pd.DataFrame, overruled: pd.Series, method: Method
+) -> Measures:
+    """`overruled` has an engineer's verdicts by object and mechanism. Those go before ours."""
+    cases = _cases_that_count(assessed, overruled)
+    listed = _not_passed(cases).assign(cause="verdict")
+    listed = _with_rows_thinned(stand, method, cases, listed)
+
+    for _ in range(_ROUNDS):
+        gone = listed.loc[~_is_protected(stand, listed), "object"].unique()
+        left = _assessed_without(stand, method, cases, gone)
+        next_up = _unlisted(_not_passed(left), listed).assign(cause="after_removal")
+        listed = pd.concat([listed, next_up], ignore_index=True)
+        if next_up.empty:
+            break
+
+    protected = _is_protected(stand, listed)
+    must_go = (listed["verdict"] == "insufficient") | (listed["cause"] == "frees_neighbour")
+    stuck = [*listed.loc[protected, "section"], *next_up["section"]]
+    listed = listed.assign(
+        protected=protected,
+        action=np.where(must_go & ~protected, "remove", "examine"),
+        cause=listed["cause"].mask(protected, "protected"),
+        section_passes=~listed["section"].isin(stuck),
+    )
+    return Measures(listed, _unlisted(left, listed).groupby("section")["r"].max().clip(lower=1))
+
+
+def _cases_that_count(assessed: pd.DataFrame, overruled: pd.Series) -> pd.DataFrame:
+    cases = assessed.loc[(assessed["section"] >= 0) & assessed["in_reach"], _NEEDED]
+    cases = cases.join(overruled.rename("overruled"), on=["object", "mechanism"])
+    cases = cases.assign(verdict=cases["overruled"].fillna(cases["verdict"]))
+    # Removing trees does not mend a regional dike that fails without them.
+    return cases[cases["verdict_simple"] != "insufficient"]
+
+
+def _is_protected(stand: Stand, rows: pd.DataFrame) -> np.ndarray:
+    return stand.objects["protected"][rows["object"]].to_numpy()
+
+
+def _among(rows: pd.DataFrame, others: pd.DataFrame) -> pd.Series:
+    """Whether `others` has the same object in the same section."""
+
+    def key(table: pd.DataFrame) -> pd.Series:
+        return table["section"] * 2**32 + table["object"]
+
+    return key(rows).isin(key(others))
+
+
+def _unlisted(rows: pd.DataFrame, listed: pd.DataFrame) -> pd.DataFrame:
+    return rows[~_among(rows, listed)]
+
+
+def _not_passed(cases: pd.DataFrame) -> pd.DataFrame:
+    """A row for each object that keeps a section from passing."""
+    return worst_cases(cases[cases["verdict"].isin(OPEN)], ["section", "object"])
+
+
+def _assessed_again(
+    stand: Stand, method: Method, cases: pd.DataFrame, solitary: pd.Series | bool
+) -> pd.DataFrame:
+    again = assess(stand.cases.loc[cases.index].assign(solitary=solitary), method)
+    cases = cases.assign(**again.cases[_ASSESSED], calculated=again.effects["verdict"])
+    return cases.assign(verdict=cases["overruled"].fillna(cases["verdict"]))
+
+
+def _assessed_without(
+    stand: Stand, method: Method, cases: pd.DataFrame, gone: np.ndarray
+) -> pd.DataFrame:
+    """The cases of the other objects, as a run without those that are gone would give them."""
+    cases = cases[~cases["object"].isin(gone)]
+    accompanied = stand.neighbours.loc[~stand.neighbours["neighbour"].isin(gone), "object"]
+    solitary = ~cases["object"].isin(accompanied)
+    changed = solitary != cases["solitary"]
+    # A tree that comes to stand alone gets another event tree, so its override lapses.
+    lapses = changed & (cases["overruled"] == "sufficient")
+    cases = cases.assign(overruled=cases["overruled"].mask(lapses))
+    if len(method.supplied) or not method.every_object:  # the next object takes over its cluster
+        changed |= cases["cluster_id"].notna()
+    if not changed.any():
+        return cases
+    again = _assessed_again(stand, method, cases[changed], solitary[changed])
+    return pd.concat([cases[~changed], again])
+
+
+def _with_rows_thinned(
+    stand: Stand, method: Method, cases: pd.DataFrame, listed: pd.DataFrame
+) -> pd.DataFrame:
+    """Take off the list each tree that passes once its neighbours have gone."""
+    hopeful = _passing_alone(stand, method, cases, listed)
+    if hopeful.empty:
+        return listed
+    spared = _choose_spared(stand, hopeful, listed)
+    # Each neighbour of a spared tree has to go, in that tree's section.
+    in_the_way = spared.merge(stand.neighbours, on="object")
+    in_the_way = in_the_way.assign(object=in_the_way.pop("neighbour"), verdict=None)
+    in_the_way["object_id"] = stand.objects["object_id"][in_the_way["object"]].to_numpy()
+    added = _unlisted(in_the_way, listed).drop_duplicates(["section", "object"])
+
+    listed = pd.concat([_unlisted(listed, spared), added], ignore_index=True)
+    frees = listed["object"].isin(in_the_way["object"]) & listed["section"].isin(spared["section"])
+    return listed.assign(cause=listed["cause"].mask(frees, "frees_neighbour"))
+
+
+def _passing_alone(
+    stand: Stand, method: Method, cases: pd.DataFrame, listed: pd.DataFrame
+) -> pd.DataFrame:
+    """The listed trees in a group that would pass their section as solitary ones."""
+    grouped = listed[(listed["object_type"] == "tree") & ~listed["solitary"]]
+    if grouped.empty:
+        return grouped
+    alone = _assessed_again(stand, method, cases[_among(cases, grouped)], True)
+    # A supplied result belongs to a cluster, which a tree leaves when it comes to stand alone.
+    still_open = alone["verdict"].isin(OPEN) | (alone["detailed_method"] == "supplied")
+    # Nor is it a measure to let a tree slip through the simple assessment, against a calculation.
+    still_open |= alone["calculated"] == "insufficient"
+    return _unlisted(grouped, alone[still_open])
+
+
+def _choose_spared(stand: Stand, hopeful: pd.DataFrame, listed: pd.DataFrame) -> pd.DataFrame:
+    """Greedily: protected trees first, then those with the fewest neighbours.
+
+    In a row, that keeps every second tree.
+    """
+    pairs = stand.neighbours[stand.neighbours["object"].isin(hopeful["object"])]
+    neighbours_of = pairs.groupby("object")["neighbour"].agg(set).to_dict()
+    protected = set(stand.objects.index[stand.objects["protected"]])
+    on_list = set(zip(listed["section"], listed["object"], strict=True))
+    candidates = sorted(
+        zip(hopeful.index, hopeful["section"], hopeful["object"], strict=True),
+        key=lambda row: (row[-1] not in protected, len(neighbours_of[row[-1]])),
+    )
+    staying, felled, spared = set(protected), set(), []
+    for row, section, tree in candidates:
+        neighbours = neighbours_of[tree]
+        passing = {(section, other) for other in neighbours} - on_list
+        # Felling a neighbour that passes is only worth it to save a protected tree.
+        if tree in felled or neighbours & staying or (passing and tree not in protected):
+            continue
+        spared.append(row)
+        staying.add(tree)
+        felled |= neighbours
+        on_list |= passing
+    return hopeful.loc[spared]

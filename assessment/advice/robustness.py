@@ -1,0 +1,81 @@
+"""The passes that are fragile, and the estimates that they hang on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from assessment.advice.estimates import ESTIMATE, hanging_on_estimates
+from assessment.primary.detailed import Detailed
+from assessment.primary.simple import risk_class, simple_verdict
+from assessment.route import Method, assess
+from assessment.terms import OPEN, PASSED
+
+_RESULT = ["object", "mechanism"]
+
+
+@dataclass(frozen=True)
+class Robustness:
+    ranking: pd.DataFrame  # `rank`, ESTIMATE, and how many `verdicts` and `objects` hang on it
+    hangs_on: pd.Series  # by object and mechanism: those ranks, comma-separated
+
+
+def robustness(assessed: Detailed, next_zone: pd.DataFrame, method: Method) -> Robustness:
+    """`next_zone` has the cases of trees once more, in each other zone that their pit reaches."""
+    doubts = pd.concat(
+        [
+            hanging_on_estimates(assessed.cases, assessed.factors, method.catalogue, method.bounds),
+            _doubt("pit_reach", _failing_in_next_zone(next_zone, method)),
+            _doubt("calculation", belied(assessed)),
+        ],
+        ignore_index=True,
+    )
+    return _ranked(doubts.astype({"case": int, "value": float, "worse": float}), assessed.cases)
+
+
+def belied(assessed: Detailed) -> pd.Index:
+    """The cases that pass by the catalogue's estimate, but would not with their calculated r."""
+    effects = assessed.effects[assessed.effects["verdict"] == "insufficient"]
+    cases = assessed.cases.loc[effects.index, ["category_ref", "verdict_simple"]]
+    by_own_r = simple_verdict(risk_class(effects["r"]), cases["category_ref"])
+    return cases.index[(cases["verdict_simple"] != "assess_further") & (by_own_r != "sufficient")]
+
+
+def _failing_in_next_zone(next_zone: pd.DataFrame, method: Method) -> pd.Index:
+    if next_zone.empty:
+        return next_zone.index
+    verdicts = assess(next_zone.reset_index(drop=True), method).cases["verdict"]
+    return next_zone.index[verdicts.isin(OPEN)].unique()
+
+
+def _doubt(kind: str, cases: pd.Index) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"case": cases, "kind": kind, "object_type": "tree", "subject": "", "estimate": ""}
+    )
+
+
+def _ranked(doubts: pd.DataFrame, cases: pd.DataFrame) -> Robustness:
+    """`doubts` has a row for each `case` and each ESTIMATE that it would not survive."""
+    doubts = doubts.join(cases[_RESULT], on="case")
+    # A result that has not passed anyway hangs on nothing.
+    not_passed = cases.loc[~cases["verdict"].isin(PASSED), _RESULT]
+    is_moot = pd.MultiIndex.from_frame(doubts[_RESULT]).isin(pd.MultiIndex.from_frame(not_passed))
+    doubts = doubts[~is_moot]
+    doubts = doubts.assign(
+        number=doubts.groupby(ESTIMATE, dropna=False).ngroup(),
+        passed_object=doubts["object"].mask(doubts["object"].isin(not_passed["object"])),
+    ).drop_duplicates(["number", *_RESULT])
+
+    ranking = doubts.groupby("number").agg(
+        **{name: (name, "first") for name in ESTIMATE},
+        verdicts=("case", "size"),
+        objects=("passed_object", "nunique"),
+    )
+    ranking = ranking.sort_values(["verdicts", "objects"], ascending=False, kind="stable")
+    ranking.insert(0, "rank", np.arange(1, len(ranking) + 1))
+
+    doubts = doubts.assign(rank=doubts["number"].map(ranking["rank"])).sort_values("rank")
+    # Summing joins the texts of a group, far faster than a join for each.
+    doubts["listed"] = doubts["rank"].astype(str).astype(object) + ","
+    hangs_on = doubts.groupby(_RESULT)["listed"].sum().astype("str").str.removesuffix(",")
+    return Robustness(ranking.reset_index(drop=True), hangs_on)

@@ -1,0 +1,58 @@
+import pandas as pd
+import pytest
+
+from assessment.advice.gains import rank_measures
+from assessment.advice.measures import Measures, Stand, propose_measures
+from assessment.route import assess
+from tests.assessment.tables import cases_of, method_of
+
+NO_OVERRIDES = pd.Series([], pd.MultiIndex.from_arrays([[], []]), dtype="str")
+
+
+def row_of_five(protected=(), overruled=NO_OVERRIDES):
+    """In IVv a solitary tree on the lower slope passes, and one in a group does not."""
+    cases = cases_of(**{name: {"solitary": False} for name in "abcde"})
+    objects = cases[["object_id"]].assign(protected=cases["object_id"].isin(list(protected)))
+    pairs = [(n + a, n + b) for n in range(4) for a, b in ((0, 1), (1, 0))]
+    stand = Stand(objects, pd.DataFrame(pairs, columns=["object", "neighbour"]), cases)
+    method = method_of()
+    measures = propose_measures(stand, assess(cases, method).cases, overruled, method)
+    return measures.listed.set_index("object_id").sort_index()
+
+
+def test_a_row_keeps_every_second_tree():
+    assert row_of_five()["cause"].to_dict() == {"b": "frees_neighbour", "d": "frees_neighbour"}
+
+
+def test_a_protected_tree_is_spared_first():
+    listed = row_of_five(protected="b")
+    assert {"a", "c"} <= set(listed.index)
+    assert "b" not in listed.index
+
+
+def test_two_protected_neighbours_keep_their_section_from_passing():
+    listed = row_of_five(protected="ab")
+    assert listed.loc[["a", "b"], "action"].tolist() == ["examine", "examine"]
+    assert not listed["section_passes"].any()
+
+
+def test_an_engineers_verdict_goes_before_ours():
+    index = pd.MultiIndex.from_product([range(5), ["STBI"]])
+    assert row_of_five(overruled=pd.Series("sufficient", index)).empty
+
+
+@pytest.mark.parametrize(
+    ("mechanism", "gains"),
+    [
+        ("STBI", [3e-6, 0.5e-6]),  # from r = 5 to 2, and then to the 1.5 of what stays
+        ("GEKB", [1e-6, 0]),  # the other section, at 4e-6, soon is the weakest
+    ],
+)
+def test_each_step_gains_until_the_next_object_governs(mechanism, gains):
+    listed = pd.DataFrame({"section": 0, "object_id": ["a", "b"], "r": [2, 5], "protected": False})
+    sections = pd.DataFrame({"p_ref": [1e-6, 4e-6], "p_section_with": [5e-6, 4e-6]})
+    sections = sections.assign(traject="14-2", mechanism=mechanism, n_section=1.0)
+    ranked = rank_measures(Measures(listed, pd.Series({0: 1.5})), sections, method_of().bounds)
+    assert ranked["object_id"].tolist() == ["b", "a"]
+    assert ranked["r_after"].tolist() == [2, 1.5]
+    assert ranked["gain"].tolist() == pytest.approx(gains, rel=1e-4)

@@ -1,0 +1,66 @@
+"""Small tables of cases, on a straight dike of traject 14-2 whose inner toe lies at offset 20."""
+
+import numpy as np
+import pandas as pd
+
+from assessment.cases import names
+from assessment.catalogue import load_catalogue
+from assessment.categories import category, category_bounds
+from assessment.effects import effects_table
+from assessment.route import Method
+
+CATALOGUE = load_catalogue()
+BOUNDS = category_bounds(1e-5, 1 / 30000, 0.04, 14.035)  # 9.5e-10, 2.85e-8, 9.5e-8, 3.33e-5, 1e-3
+LINES = {"outer_toe": -15.0, "outer_crest": -2.0, "inner_crest": 4.0, "inner_toe": 20.0}
+TREE = LINES | {
+    "traject": "14-2",
+    "object_type": "tree",
+    "mechanism": "STBI",
+    "zone": "inner_slope_lower",
+    "offset_m": 16.0,
+    "toe_distance_m": 0.0,
+    "height_m": 15.0,
+    "solitary": True,
+    "removed": False,
+    "in_reach": True,
+    "section": 0,
+    "p_ref": 2e-6,
+    "traits": "",
+    "load_event": "storm_surge",
+}
+SUPPLIED = [
+    *("mechanism", "section_id", "object_type", "zone", "situation"),
+    *("probability", "judgement", "solitary", "object_id", "row"),
+]
+
+
+def cases_of(**objects):
+    """By id, what sets each object apart from the tree of the worked example."""
+    rows = [TREE | {"object_id": name} | facts for name, facts in objects.items()]
+    cases = pd.DataFrame(rows).reindex(columns=names("locate", "measure", "couple"))
+    return cases.assign(
+        object=cases.index,
+        section_id=cases["section"].astype(str),
+        category_ref=cases["category_ref"]
+        .astype(object)
+        .fillna(pd.Series(category(cases["p_ref"], BOUNDS))),
+    )
+
+
+class Stated:
+    """A calculator that gives each object, by id, the effects that a test states."""
+
+    def __init__(self, **effects):
+        self.effects = effects
+        self.sections = [0, 1, 2] if effects else []
+
+    def __call__(self, cases):
+        ids = cases.loc[cases["object_id"].isin(self.effects), "object_id"]
+        return effects_table([pd.DataFrame([self.effects[id_] for id_ in ids], ids.index)])
+
+
+def method_of(calculate=None, supplied=(), catalogue=CATALOGUE, **more):
+    sections = pd.DataFrame({"judgement": "sufficient", "model_factor": np.nan}, range(3))
+    bounds = np.vstack([BOUNDS, BOUNDS, BOUNDS, np.full(5, np.nan)])
+    rows = pd.DataFrame(list(supplied), columns=SUPPLIED)
+    return Method(sections, bounds, catalogue, rows, calculate or Stated(), **more)
