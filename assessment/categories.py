@@ -1,6 +1,9 @@
 """The WBI2017 categories of a section, from the norms of its traject."""
 
+from dataclasses import dataclass
+
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from assessment.terms import CATEGORIES, NO_CATEGORY
@@ -11,6 +14,8 @@ OMEGA = {"STBI": 0.04, "STBU": 0.04, "STPH": 0.24, "GEKB": 0.24, "GEBU": 0.05}
 LENGTH_EFFECT = {"STBI": (0.033, 50.0), "STBU": (0.033, 50.0), "STPH": (0.4, 300.0)}
 # Officially 1 to 3, by traject. The highest gives the strictest requirement.
 ASSUMED_N = {"GEKB": 3.0, "GEBU": 3.0}
+# How WBI2017 classes the result of a mechanism that has no probability.
+JUDGED_CATEGORY = {"sufficient": "IIv", "insufficient": "Vv"}
 
 # A value on a bound belongs to the better class, whatever floating point made of it.
 ROUNDING = 1e-9
@@ -19,6 +24,46 @@ ROUNDING = 1e-9
 def length_factor(a: float, b: float, length_m: float) -> float:
     """N = 1 + a L / b of a traject of length L [m] (WBI2017)."""
     return 1 + a * length_m / b
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """What turns the norm of a traject into that of a cross-section. NaN where there is none."""
+
+    omega: float
+    a: float
+    b: float
+    n: float
+    n_assumed: bool
+
+    @property
+    def complete(self) -> bool:
+        """Whether a probability can be classed by it."""
+        return not np.isnan(self.omega * self.n)
+
+
+def requirement(
+    mechanism: str,
+    length_m: float,
+    *,
+    omega: float | None = None,
+    a: float | None = None,
+    b: float | None = None,
+    n: float | None = None,
+    has_probabilities: bool = True,
+) -> Requirement:
+    """Of a mechanism on a traject of this length: the stated values, or else those of WBI2017.
+
+    N is assumed only if there are probabilities to class by it.
+    """
+    standard_a, standard_b = LENGTH_EFFECT.get(mechanism, (np.nan, np.nan))
+    a = standard_a if a is None else a  # it may be 0
+    b = b or standard_b
+    omega = omega or OMEGA.get(mechanism, np.nan)
+    n = n or length_factor(a, b, length_m)
+    if np.isnan(n) and mechanism in ASSUMED_N and has_probabilities:
+        return Requirement(omega, a, b, ASSUMED_N[mechanism], n_assumed=True)
+    return Requirement(omega, a, b, n, n_assumed=False)
 
 
 def category_bounds(
@@ -44,3 +89,21 @@ def category_index(probability: ArrayLike, bounds: np.ndarray) -> np.ndarray:
 def category(probability: ArrayLike, bounds: np.ndarray) -> np.ndarray:
     """The category of each probability per year. A bound belongs to the better category."""
     return np.array([*CATEGORIES, NO_CATEGORY], dtype=object)[category_index(probability, bounds)]
+
+
+def reference_categories(sections: pd.DataFrame, bounds: np.ndarray) -> pd.DataFrame:
+    """Per section its `category_ref`: from `p_ref`, else its `category`, else its `judgement`.
+
+    `contradicted` says that the probability is in another category than the stated one.
+    """
+    computed = pd.Series(category(sections["p_ref"], bounds), index=sections.index, dtype=object)
+    computed = computed.mask(computed == NO_CATEGORY)
+    stated = sections["category"].astype(object).mask(sections["category"] == NO_CATEGORY)
+    judged = sections["judgement"].map(JUDGED_CATEGORY).astype(object)
+    chosen = computed.fillna(stated).fillna(judged).fillna(NO_CATEGORY)
+    return pd.DataFrame(
+        {
+            "category_ref": chosen.astype("str"),
+            "contradicted": computed.notna() & stated.notna() & (computed != stated),
+        }
+    )

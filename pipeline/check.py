@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from geo.errors import GeoError
-from pipeline.errors import InputError
+from pipeline.errors import FileError, InputError
 from pipeline.inputs import read_inputs
 from pipeline.inputs.project import load_project
 from pipeline.run import project_catalogue
@@ -13,6 +13,7 @@ from pipeline.stages.calculate import start_geotechnics
 from pipeline.stages.sections import place_sections
 from pipeline.stages.site import lay_out, open_terrain
 from pipeline.support.issues import Issues
+from pipeline.support.messages import places
 
 
 @dataclass(frozen=True)
@@ -55,5 +56,5 @@ def _check_clouds(paths: list[Path], issues: Issues) -> None:
         for path in find_clouds(paths):
             try:
                 describe(path)
-            except InputError as error:
-                issues.add("error", str(error))
+            except FileError as error:
+                issues.add("error", places.ABOUT_FILE(path=error.path, problem=error.problem))

@@ -3,10 +3,33 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # `assessment` loads pandas, which `nwo --help` should not wait for
+    from assessment.sentences import Text
 
 
 class InputError(Exception):
     """Unusable input. The message names the file, the place in it and the remedy."""
+
+
+class FileError(InputError):
+    """A file that cannot be used. A run may go on without it, and then stores the problem."""
+
+    def __init__(self, path: object, problem: "Text") -> None:
+        super().__init__(path, problem)
+        self.path, self.problem = path, problem
+
+    def __str__(self) -> str:
+        return f"{self.path}: {self.problem}"
+
+
+class CellError(InputError):
+    """A cell that cannot be read. A run may go on without it, and then stores the message."""
+
+    def __init__(self, message: "Text") -> None:
+        super().__init__(message)
+        self.message = message
 
 
 @contextmanager
@@ -21,10 +44,13 @@ def about(place: object) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from error
 
 
-def suggest(word: str, known: Iterable[str]) -> str:
+def suggest(word: str, known: Iterable[str]) -> "Text":
     """The sentence that follows an unknown name: the likely one, or else all of them."""
+    from assessment.sentences import spelling
+
     by_lower = {str(name).lower(): str(name) for name in known}
     if close := get_close_matches(word.lower(), by_lower, n=1):
-        return f"Did you mean '{by_lower[close[0]]}'?"
+        return spelling.DID_YOU_MEAN(name=by_lower[close[0]])
     names = list(by_lower.values())
-    return f"Choose from: {', '.join(names[:40])}{', ...' if len(names) > 40 else ''}."
+    shown = [*names[:40], "..."] if len(names) > 40 else names
+    return spelling.CHOOSE_FROM(names=", ".join(shown))

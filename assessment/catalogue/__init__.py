@@ -8,8 +8,11 @@ from typing import Any
 from assessment.catalogue.entries import Catalogue, Entry
 from assessment.catalogue.parse import parse_entries
 from assessment.errors import AssessmentError
+from assessment.sentences import Sentence
 
-__all__ = ["Catalogue", "Entry", "load_catalogue"]
+__all__ = ["Catalogue", "Entry", "built_in_reasons", "load_catalogue"]
+
+_FILES = ("trees.toml", "buildings.toml")
 
 
 def load_catalogue(
@@ -23,22 +26,26 @@ def load_catalogue(
     for branch in (branch for branches in trees.values() for branch in branches):
         if failed_earlier is not None and branch["event"] == "fails before the event":
             branch["likelihood"] = failed_earlier
-    own = [] if override is None else parse_entries(override, trees, user=True)
+    by_user = [] if override is None else parse_entries(override, trees, user=True)
     built_in = [
-        entry
-        for name in ("trees.toml", "buildings.toml")
-        for entry in parse_entries(_built_in(name), trees, user=False)
+        entry for name in _FILES for entry in parse_entries(_built_in(name), trees, user=False)
     ]
     if failed_earlier is not None:
         built_in = [replace(e, basis="user") if e.basis == "published" else e for e in built_in]
-    catalogue = Catalogue([*own, *built_in])
-    used = {entry.number for entry in catalogue.entries if any(entry is o for o in own)}
-    if hidden := {entry.number for entry in own} - used:
+    catalogue = Catalogue([*by_user, *built_in])
+    used = {entry.number for entry in by_user if any(entry is kept for kept in catalogue.entries)}
+    if hidden := {entry.number for entry in by_user} - used:
         raise AssessmentError(
             f"entry {min(hidden)} is never used, since earlier entries cover all its cases. "
             "The first entry that fits is taken: move it up, or remove it."
         )
     return catalogue
+
+
+def built_in_reasons() -> list[Sentence]:
+    """The reasons of the built-in entries, in both languages. Entries may share one."""
+    blocks = [block for name in _FILES for block in _built_in(name)["entry"]]
+    return list(dict.fromkeys(Sentence(block["reason"], block["reason_nl"]) for block in blocks))
 
 
 def _built_in(name: str) -> dict[str, Any]:

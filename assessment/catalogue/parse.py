@@ -41,6 +41,10 @@ def parse_entries(data: dict[str, Any], trees: dict[str, Any], user: bool) -> li
 
 def _expand(block: Any, trees: dict[str, Any], number: int, user: bool) -> Iterator[Entry]:
     """One entry for each mechanism, zone, load event and solitary or group that a block covers."""
+    if isinstance(
+        block, dict
+    ):  # the Dutch of a built-in reason, which a user's copy may still have
+        block = {key: value for key, value in block.items() if key != "reason_nl"}
     optional = [*_OPTIONAL, *([] if user else ["basis"])]
     _table(block, _REQUIRED, [*optional, *_OF_TYPE["tree"], *_OF_TYPE["building"]])
     kind = _one_of(block["object_type"], tuple(SITUATIONS), "object_type")

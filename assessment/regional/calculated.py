@@ -5,6 +5,7 @@ import pandas as pd
 
 from assessment.effects import with_caveats
 from assessment.regional import factors
+from assessment.sentences import regional as say
 
 PIPING_FACTOR = 1.2  # annex 6 asks this against uplift; we ask it of backward erosion too
 
@@ -35,7 +36,7 @@ def judge(cases: pd.DataFrame, facts: pd.DataFrame, effects: pd.DataFrame) -> pd
     rule = np.select([factor.isna(), without < required, factor >= required], [0, 1, 2], 3)
     verdicts, sentences = (np.array(part, dtype=object)[rule] for part in _RULES)
     reasons = [
-        sentence and sentence.format(without=before, factor=after, required=least)
+        sentence and sentence(without=before, factor=after, required=least)
         for sentence, before, after, least in zip(sentences, without, factor, required, strict=True)
     ]
     verdicts, caveat = with_caveats(verdicts, effects)
@@ -48,13 +49,5 @@ def judge(cases: pd.DataFrame, facts: pd.DataFrame, effects: pd.DataFrame) -> pd
 
 _RULES = (
     ("assess_further", "assess_further", "sufficient", "insufficient"),
-    (
-        None,
-        "Without the object the factor is {without:.2f}, below the required {required:.2f}, so "
-        "the calculation does not bear out the section's result.",
-        "With the object, standing or fallen, the factor is {factor:.2f}; {required:.2f} is "
-        "required.",
-        "With the object, standing or fallen, the factor drops to {factor:.2f}; {required:.2f} is "
-        "required.",
-    ),
+    (None, say.FAILS_WITHOUT, say.FACTOR_SUFFICES, say.FACTOR_DROPS),
 )

@@ -71,62 +71,93 @@ SOURCES = {
 
 def quantities(cases: pd.DataFrame, facts: pd.DataFrame) -> pd.DataFrame:
     """Per case all that a rule tests, as numbers. Unknown and impossible values are NaN."""
-    q = pd.concat(
+    known = _stated(cases, facts)
+    _add_core(known, facts)
+    _add_position(known, cases)
+    _add_water(known)
+    known["width_above_water"] = _width_above_water(known)
+    known["creep_ratio"] = _creep_ratio(known, cases)
+    # Rounded, so that a value on a threshold does not pass by a floating-point error.
+    return known.round(6).assign(p_ref=known["p_ref"])
+
+
+def _stated(cases: pd.DataFrame, facts: pd.DataFrame) -> pd.DataFrame:
+    """The numbers of the case and its section, without those that stand for "no data"."""
+    known = pd.concat(
         [
             cases.reindex(columns=_OF_CASE),
             facts.reindex(columns=[*_LEVELS, *_OFFSETS, *_AMOUNTS, *_FLAGS]),
         ],
         axis=1,
     )
-    q = q.astype("Float64").astype(float)
+    known = known.astype("Float64").astype(float)
     for name in (*_LEVELS, *_AMOUNTS):
-        q[name] = q[name].where(q[name].abs() < _NO_DATA)
+        known[name] = known[name].where(known[name].abs() < _NO_DATA)
     for name in _OFFSETS:
-        q[name] = q[name].where((q[name].abs() < 10 * _NO_DATA) & (q[name] != -_NO_DATA))
+        known[name] = known[name].where(
+            (known[name].abs() < 10 * _NO_DATA) & (known[name] != -_NO_DATA)
+        )
     for name in _AMOUNTS:
-        q[name] = q[name].where(q[name] >= 0)
+        known[name] = known[name].where(known[name] >= 0)
     for name in ("height_m", "outer_slope", "inner_slope", "required_factor"):
-        q[name] = q[name].where(q[name] > 0)
+        known[name] = known[name].where(known[name] > 0)
+    return known
 
+
+def _add_core(known: pd.DataFrame, facts: pd.DataFrame) -> None:
     material = facts.reindex(columns=["core_material"])["core_material"].astype("string")
     material = material.str.strip().str.lower().replace(_MATERIALS)
-    q["clay_core"] = material.map({"clay": 1.0, "peat": 0.0, "sand": 0.0}).astype(float)
-    q["sandy_core"] = material.map({"clay": 0.0, "peat": 0.0, "sand": 1.0}).astype(float)
-    q["core_material"] = q["clay_core"]
+    known["clay_core"] = material.map({"clay": 1.0, "peat": 0.0, "sand": 0.0}).astype(float)
+    known["sandy_core"] = material.map({"clay": 0.0, "peat": 0.0, "sand": 1.0}).astype(float)
+    known["core_material"] = known["clay_core"]
 
-    x, half_pit = q["offset_m"], PIT_WIDTH_M / 2
-    q["behind_outer_crest"] = x - q["outer_crest"]
-    q["before_inner_crest"] = q["inner_crest"] - x
-    q["before_outer_toe"] = q["outer_toe"] - x
-    q["behind_inner_toe"] = x - q["inner_toe"]
-    q["behind_berm_start"] = x - q["berm_start"]
-    q["sliding_slope"] = q["outer_slope"].where(cases["mechanism"] == "STBU", q["inner_slope"])
+
+def _add_position(known: pd.DataFrame, cases: pd.DataFrame) -> None:
+    """Where the tree stands among the lines of the dike, in m."""
+    x, half_pit = known["offset_m"], PIT_WIDTH_M / 2
+    known["behind_outer_crest"] = x - known["outer_crest"]
+    known["before_inner_crest"] = known["inner_crest"] - x
+    known["before_outer_toe"] = known["outer_toe"] - x
+    known["behind_inner_toe"] = x - known["inner_toe"]
+    known["behind_berm_start"] = x - known["berm_start"]
+    known["sliding_slope"] = known["outer_slope"].where(
+        cases["mechanism"] == "STBU", known["inner_slope"]
+    )
     # High on the dike a tree can start a slide that cuts the profile, which takes a calculation.
     high = cases["zone"].isin(["outer_slope", "crest", "inner_slope_upper"])
-    start, end = q["assessment_profile_from"], q["assessment_profile_to"]
-    q["off_profile"] = (np.maximum(start - x, x - end) - half_pit).where(start < end).mask(high, 0)
+    start, end = known["assessment_profile_from"], known["assessment_profile_to"]
+    known["off_profile"] = (
+        (np.maximum(start - x, x - end) - half_pit).where(start < end).mask(high, 0)
+    )
 
-    q["foreland_freeboard"] = q["foreland_level"] - q["water_level"]
-    edge = (q["outer_toe"] - q["foreland_width"]).where(q["foreland_freeboard"] > 0)
-    q["waterline"] = q["waterline"].fillna(edge)
-    q["behind_waterline"] = x - q["waterline"]
-    q["wave_load"] = 4 * q["wave_height"] / q["outer_slope"]
-    q["clay_below_pit"] = q["clay_cover"] - PIT_DEPTH_M
-    q["aquifer_depth"] = q["polder_level"] - q["aquifer_top"]
-    outer_crest_level = np.fmin(q["outer_crest_level_m"], q["crest_level_m"])
-    q["spare_height"] = outer_crest_level - q["required_crest_level"]
 
-    dry = q["crest_level_m"] - q["water_level"]
-    foot = q["berm_start"].fillna(q["inner_toe"])
-    outer = np.maximum(q["outer_crest"] - dry * q["outer_slope"], q["outer_toe"])
-    inner = np.minimum(q["inner_crest"] + dry * q["inner_slope"], foot)
-    q["width_above_water"] = (inner - outer).mask(dry <= 0, 0)
+def _add_water(known: pd.DataFrame) -> None:
+    """The waterline and the waves, and the margins in height and depth."""
+    known["foreland_freeboard"] = known["foreland_level"] - known["water_level"]
+    edge = (known["outer_toe"] - known["foreland_width"]).where(known["foreland_freeboard"] > 0)
+    known["waterline"] = known["waterline"].fillna(edge)
+    known["behind_waterline"] = known["offset_m"] - known["waterline"]
+    known["wave_load"] = 4 * known["wave_height"] / known["outer_slope"]
+    known["clay_below_pit"] = known["clay_cover"] - PIT_DEPTH_M
+    known["aquifer_depth"] = known["polder_level"] - known["aquifer_top"]
+    outer_crest_level = np.fmin(known["outer_crest_level_m"], known["crest_level_m"])
+    known["spare_height"] = outer_crest_level - known["required_crest_level"]
 
-    # The pit moves the entry point or the exit point, and can only shorten the path.
+
+def _width_above_water(known: pd.DataFrame) -> pd.Series:
+    """Of the dike at the water level, in m, without its berm."""
+    dry = known["crest_level_m"] - known["water_level"]
+    foot = known["berm_start"].fillna(known["inner_toe"])
+    outer = np.maximum(known["outer_crest"] - dry * known["outer_slope"], known["outer_toe"])
+    inner = np.minimum(known["inner_crest"] + dry * known["inner_slope"], foot)
+    return (inner - outer).mask(dry <= 0, 0)
+
+
+def _creep_ratio(known: pd.DataFrame, cases: pd.DataFrame) -> pd.Series:
+    """Seepage path over head. The pit moves the entry or exit point, and only shortens the path."""
+    x, half_pit = known["offset_m"], PIT_WIDTH_M / 2
     waterside = cases["zone"].isin(["foreland", "outer_slope"])
-    entry = q["entry_point"].mask(waterside, np.maximum(q["entry_point"], x + half_pit))
-    exit_ = q["exit_point"].where(waterside, np.minimum(q["exit_point"], x - half_pit))
-    head = q["water_level"] - q["polder_level"]
-    q["creep_ratio"] = (exit_ - entry) / head.where(head > 0)
-    # Rounded, so that a value on a threshold does not pass by a floating-point error.
-    return q.round(6).assign(p_ref=q["p_ref"])
+    entry = known["entry_point"].mask(waterside, np.maximum(known["entry_point"], x + half_pit))
+    exit_ = known["exit_point"].where(waterside, np.minimum(known["exit_point"], x - half_pit))
+    head = known["water_level"] - known["polder_level"]
+    return (exit_ - entry) / head.where(head > 0)

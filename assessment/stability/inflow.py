@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from assessment.sentences import stability as say
 from assessment.stability.model import Model
 from assessment.stability.stresses import ground, water_level
 
-WATER_ENTERS = "The hole lets outer water into the dike; the phreatic line was not raised for it."
+WATER_ENTERS = say.WATER_ENTERS()
 
 
 def inlet_depths(model: Model) -> tuple[np.ndarray, np.ndarray]:

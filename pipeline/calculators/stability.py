@@ -23,6 +23,7 @@ class Outcome:
     slide: Slide | None = None
     searched: bool = False
     influence: Influence | None = None
+    error: str | None = None  # why the calculation failed, for the terminal
 
     def record(self) -> dict[str, Any]:
         given, slide, effect = self.calculation, self.slide, self.influence
@@ -33,7 +34,7 @@ class Outcome:
             "stored_factor_of_safety": given.stored_factor,
             "slip_surface": slide and _surface(slide),
             "searched": self.searched,
-            "reason": given.reason,
+            "reason": self.error or given.reason,
         }
         if effect:
             found["factor_without_object"] = effect.without.factor
@@ -74,7 +75,7 @@ def _calculate(given: Calculation, new_search: bool, situation: Situation | None
         slide = search(Section(given.model), search_space(given), given.surface)
         return Outcome(given, slide, True)
     except AssessmentError as error:
-        return Outcome(replace(given, reason=str(error)))
+        return Outcome(given, error=str(error))
 
 
 def calculate_stix(

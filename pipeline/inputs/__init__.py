@@ -21,6 +21,7 @@ from pipeline.inputs.roles import Reading, find_files
 from pipeline.inputs.sections import no_sections, read_block
 from pipeline.readers.result import open_result
 from pipeline.support.issues import Issues
+from pipeline.support.messages import sections as say
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,6 @@ def _distinct_ids(sections: pd.DataFrame, issues: Issues) -> pd.Series:
     for (mechanism, id_), rows in sections[twice].groupby(["mechanism", "section_id"]):
         issues.add(
             "warning",
-            f"{len(rows)} {mechanism} sections have the id '{id_}'. They are numbered in the order "
-            f"of their rows: '{id_}~1' and on.",
+            say.SAME_ID(count=len(rows), mechanism=mechanism, id=id_),
         )
     return ids.mask(twice, ids + "~" + number.astype(str).astype(object))

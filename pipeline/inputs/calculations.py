@@ -5,6 +5,7 @@ import pandas as pd
 from assessment.terms import ALL_MECHANISMS, SITUATIONS, ZONES
 from pipeline.inputs.roles import Reading, Table, tables
 from pipeline.inputs.sections import JUDGEMENTS, YES_NO, section_probability
+from pipeline.support.messages import places
 
 _KEYS = ("mechanism", "section_id", "object_type", "zone", "situation")
 _ANSWERS = ("probability", "safety_factor", "judgement")
@@ -48,5 +49,5 @@ def _rows(reading: Reading, table: Table, sections: pd.DataFrame) -> pd.DataFram
         judgement=table.choice("judgement", JUDGEMENTS),
         solitary=table.choice("solitary", YES_NO).where(rows["object_type"] == "tree"),
         object_id=table.text("object_id"),
-        row=[f"{table}, row {number}" for number in rows.index],
+        row=[places.IN_ROW(place=table, row=number) for number in rows.index],
     )[_COLUMNS]

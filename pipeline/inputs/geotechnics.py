@@ -10,14 +10,16 @@ import numpy as np
 import pandas as pd
 
 from assessment.effects.piping import NEEDED, OPTIONAL
+from assessment.sentences import Text, units
 from assessment.stability.landmarks import LANDMARKS
 from pipeline.inputs.roles import Reading, Table
 from pipeline.readers.values import try_numbers, try_probabilities
+from pipeline.support.messages import sections as say
 
 MARK_ROLES = tuple(f"model_{name}" for name in LANDMARKS)
 MODEL_ROLES = ("model", "model_probability", "model_calculation", *MARK_ROLES)
 PIPING_ROLES = (*NEEDED, *OPTIONAL, "permeability_m_day")
-_RANGES = NEEDED | OPTIONAL | {"permeability_m_day": (0.01, 1700, "m/day")}
+_RANGES = NEEDED | OPTIONAL | {"permeability_m_day": (0.01, 1700, units.PER_DAY())}
 _LIST = r"\s*[;|\n]\s*"
 
 
@@ -29,9 +31,10 @@ def geotechnics(reading: Reading, table: Table, mechanism: str) -> dict[str, pd.
     return {}
 
 
-def _warn(reading: Reading, table: Table, mask: pd.Series, role: str, why: str) -> None:
-    if message := table.fault(mask, role, why):
-        reading.issues.add("warning", f"{message} That section is not calculated.")
+def _warn(reading: Reading, table: Table, mask: pd.Series, role: str, why: Text) -> None:
+    if mask.any():
+        place, value = table.first_cell(mask, role)
+        reading.issues.add("warning", say.NOT_CALCULATED(place=place, value=value, why=why))
 
 
 def _numbers(
@@ -40,7 +43,7 @@ def _numbers(
     """The values, and the rows that hold something else."""
     values = try_numbers(table.raw(role), table.source.decimal)[0]
     wrong = table.filled(role) & ~values.between(low, high)
-    _warn(reading, table, wrong, role, f"is no number from {low:g} to {high:g} ({unit})")
+    _warn(reading, table, wrong, role, say.OUT_OF_RANGE(low=low, high=high, unit=unit))
     return values.mask(wrong), wrong
 
 
@@ -48,7 +51,7 @@ def _models(reading: Reading, table: Table) -> dict[str, pd.Series]:
     """`models` holds a tuple of (path, probability) for each subsoil scenario."""
     columns, usable = {"model_calculation": table.text("model_calculation")}, table.filled("model")
     for role in MARK_ROLES:
-        columns[role], wrong = _numbers(reading, table, role, -1e6, 1e6, "an x in the model")
+        columns[role], wrong = _numbers(reading, table, role, -1e6, 1e6, units.X_IN_MODEL())
         usable &= ~wrong
 
     def each(role: str) -> pd.Series:
@@ -57,14 +60,14 @@ def _models(reading: Reading, table: Table) -> dict[str, pd.Series]:
     names, shares = (listed[listed != ""] for listed in map(each, ("model", "model_probability")))
     paths = names.map({name: _find(reading, table, name) for name in names.unique()})
     lost = usable & table.rows.index.isin(paths.index[paths.isna()])
-    _warn(reading, table, lost, "model", "names no file. Give a path from the project file")
+    _warn(reading, table, lost, "model", say.NO_SUCH_MODEL())
 
     shares, counts = try_probabilities(shares, table.source.decimal), names.groupby(level=0).size()
     stated = shares.groupby(level=0).agg(["count", "sum"]).reindex(counts.index, fill_value=0)
     fits = (stated["count"] == counts) & ((stated["sum"] - 1).abs() <= 0.011)
     fits |= (counts == 1) & ~counts.index.isin(shares.index)
     unfit = usable & ~fits.reindex(usable.index, fill_value=False)
-    why = 'does not give each model a probability, adding up to 1. Write it as "0.7; 0.3"'
+    why = say.MODEL_PROBABILITIES()
     _warn(reading, table, unfit, "model_probability", why)
 
     models = {
@@ -96,8 +99,8 @@ def _piping(reading: Reading, table: Table) -> dict[str, pd.Series]:
     meant = usable & (columns["d70"].notna() | columns["aquifer_thickness"].notna())
     for role, values in (columns | {"entry_point": table.number("entry_point")}).items():
         if role not in OPTIONAL:
-            _warn(reading, table, meant & values.isna(), role, "is needed for piping. Fill it in")
+            _warn(reading, table, meant & values.isna(), role, say.NEEDED_FOR_PIPING())
             meant &= values.notna()
     dry = meant & (columns["water_level"] <= columns["polder_level"])
-    _warn(reading, table, dry, "water_level", "is not above the polder level. Correct it")
+    _warn(reading, table, dry, "water_level", say.NO_HEAD())
     return columns | {"piping": meant & ~dry}

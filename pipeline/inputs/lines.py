@@ -12,6 +12,7 @@ from geo.reference_line import ReferenceLine, reference_line
 from pipeline.errors import InputError, about, suggest
 from pipeline.inputs.roles import Reading, Table, tables
 from pipeline.readers.values import bare_name
+from pipeline.support.messages import dikes as say
 
 TRAJECT_NAMES = ("traject_id", "dijktraject", "normtraject")
 _TYPE_NAMES = ("soort", "lijntype", "type_lijn", "kenmerkende_lijn")
@@ -56,8 +57,7 @@ def read_reference_lines(reading: Reading) -> dict[str, ReferenceLine]:
             x, y = lines[traject].vertices[0]
             reading.issues.add(
                 "info",
-                f"Traject {traject}: {len(own)} pieces are joined into one line, which starts at "
-                f"{x:.0f}, {y:.0f}. Chainage and water_side follow that direction.",
+                say.PIECES_JOINED(traject=traject, count=len(own), x=x, y=y),
             )
     return lines
 
@@ -73,10 +73,9 @@ def read_characteristic_lines(reading: Reading) -> pd.DataFrame:
             else:
                 table.require("type")
             types = names.map({name: line_type(name) for name in names.dropna().unique()})
-            if others := sorted(set(names[types.isna()].fillna("(empty)"))):
-                message = (
-                    f"{table}: the line types {', '.join(others[:10])} are not known and not used. "
-                    f"Known are {', '.join(LINE_TYPES)} and their Dutch names."
+            if others := sorted(set(names[types.isna()].fillna(say.NO_LINE_TYPE()))):
+                message = say.UNKNOWN_LINE_TYPES(
+                    source=table, types=others[:10], known=", ".join(LINE_TYPES)
                 )
                 if types.isna().all():
                     raise InputError(message)
@@ -94,5 +93,7 @@ def _pieces(reading: Reading, table: Table, labels: pd.Series) -> pd.DataFrame:
     lines = shapely.get_type_id(parts) == 1
     if len(lost := np.setdiff1d(np.arange(len(geometry)), row[lines])):
         rows = ", ".join(map(str, table.rows.index[lost[:10]]))
-        reading.issues.add("warning", f"{table}: {len(lost)} row(s) hold no line: {rows}.")
+        reading.issues.add(
+            "warning", say.ROWS_WITHOUT_LINE(source=table, count=len(lost), rows=rows)
+        )
     return pd.DataFrame({"label": labels.to_numpy()[row[lines]], "geometry": parts[lines]})

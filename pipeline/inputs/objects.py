@@ -13,6 +13,7 @@ import shapely
 from pipeline.inputs.roles import Reading, Table, tables
 from pipeline.inputs.sections import YES_NO
 from pipeline.readers.values import bare_name, try_numbers
+from pipeline.support.messages import objects as say
 
 ROLES = {
     "tree": {
@@ -63,11 +64,11 @@ def read_objects(
     ids = _unique_ids(objects["object_id"], geometry, kind)
     changed = ids != objects["object_id"]
     issues = reading.issues
-    message = "Its id is missing or repeated, so it has one made from its position."
     if len(ids) and objects["object_id"].isna().all():
-        issues.add("info", f"The {kind}s have no ids, so each has one made from its position.")
+        without_ids = say.TREES_WITHOUT_IDS if kind == "tree" else say.BUILDINGS_WITHOUT_IDS
+        issues.add("info", without_ids())
     else:
-        issues.add_objects("warning", kind, ids[changed], message)
+        issues.add_objects("warning", kind, ids[changed], say.ID_MADE())
     for fault, faulty in ids.groupby(objects.pop("fault")):
         issues.add_objects("error" if "geometry" in fault else "warning", kind, faulty, fault)
     objects = objects.drop(columns="geometry").assign(object_type=kind, object_id=ids.astype("str"))
@@ -87,23 +88,20 @@ def _objects(reading: Reading, table: Table, kind: str) -> pd.DataFrame:
         real = (size >= 0 if role == "cellar_depth" else size > 0) & (size <= _LARGEST_M[role])
         objects[f"{role}_m"] = size = size.where(real)
         unread = size.isna() & text.notna() & objects["fault"].isna()
-        objects.loc[unread, "fault"] = (
-            f"Its {role} '" + text[unread].astype(str) + "' is no plausible size in metres, and "
-            "counts as unknown."
+        objects.loc[unread, "fault"] = text[unread].map(
+            {value: say.IMPLAUSIBLE_SIZE(role=role, value=value) for value in set(text[unread])}
         )
         if role == "height" and any(_is_open(value) for value in sizes):
             reading.issues.add(
-                "info", f"{table}: an open height class counts as {OPEN_CLASS_HEIGHT_M:g} m."
+                "info", say.OPEN_HEIGHT_CLASS(source=table, height=OPEN_CLASS_HEIGHT_M)
             )
     known = {word: name for name, words in _FOUNDATIONS.items() for word in words}
     objects["foundation"] = table.text("foundation").map(bare_name).map(known)
     # Any mark counts, such as "monumentaal", since a wrong proposal to fell is the greater harm.
     said_no = table.text("protected").map(bare_name).map(YES_NO).eq(False)
     objects["protected"] = table.filled("protected") & ~said_no
-    objects.loc[shapely.is_missing(geometry), "fault"] = (
-        f"It has no usable geometry, so it cannot be assessed. Give it a "
-        f"{'point' if kind == 'tree' else 'footprint'} in {table}."
-    )
+    no_geometry = say.NO_POINT if kind == "tree" else say.NO_FOOTPRINT
+    objects.loc[shapely.is_missing(geometry), "fault"] = no_geometry(source=table)
     return objects
 
 
@@ -153,9 +151,7 @@ def _footprints(geometry: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     mixed = shapely.get_type_id(geometry) == 7
     geometry[mixed] = shapely.buffer(geometry[mixed], 0)
     geometry[~((shapely.area(geometry) > 0) & (_extent(geometry) < _WIDEST_M))] = None
-    return geometry, np.where(
-        invalid, "Its outline crosses itself, and is repaired.", np.array(None)
-    )
+    return geometry, np.where(invalid, say.OUTLINE_REPAIRED(), np.array(None))
 
 
 def _unique_ids(ids: pd.Series, geometry: np.ndarray, kind: str) -> pd.Series:

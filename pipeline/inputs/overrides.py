@@ -5,6 +5,7 @@ import pandas as pd
 from assessment.terms import ALL_MECHANISMS
 from pipeline.inputs.roles import Reading, Table, tables
 from pipeline.inputs.sections import JUDGEMENTS
+from pipeline.support.messages import places
 
 COLUMNS = ("object_type", "object_id", "mechanism", "verdict", "reason", "author", "state")
 _ROLES = dict.fromkeys(COLUMNS, ()) | {"verdict": ("oordeel",), "reason": ("reden",)}
@@ -30,4 +31,4 @@ def _rows(table: Table) -> pd.DataFrame:
     rows["verdict"] = table.choice("verdict", _VERDICTS)
     for role in ("object_id", "verdict", "reason"):
         table.refuse(rows[role].isna(), role, "is not allowed here. Fill it in")
-    return rows.assign(row=[f"{table}, row {number}" for number in rows.index])
+    return rows.assign(row=[places.IN_ROW(place=table, row=number) for number in rows.index])

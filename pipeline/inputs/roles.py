@@ -9,6 +9,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from assessment.sentences import Text
 from pipeline.errors import InputError, suggest
 from pipeline.inputs.project import File, Project
 from pipeline.readers import NoGeometryError, Source, read_features, read_table
@@ -25,6 +26,8 @@ from pipeline.readers.values import (
 )
 from pipeline.support.files import matching
 from pipeline.support.issues import Issues
+from pipeline.support.messages import places
+from pipeline.support.messages import reading as say
 
 # Per role, the other names under which its column is found without a mapping.
 Roles = Mapping[str, Sequence[str]]
@@ -101,20 +104,20 @@ class Table:
     def filled(self, role: str) -> pd.Series:
         return pd.Series(filled(self.raw(role)), self.rows.index)
 
-    def fault(self, mask: pd.Series, role: str, why: str) -> str | None:
-        """A message on the rows in `mask`, if any, which names the first with its value."""
-        if not mask.any():
-            return None
+    def first_cell(self, mask: pd.Series, role: str) -> tuple[Text, str]:
+        """The place and the value of the first of the rows in `mask`, for a message on them all."""
         row = mask.idxmax()
-        value, more = self.text(role)[row], f" ({mask.sum()} rows)" if mask.sum() > 1 else ""
-        return (
-            f"{self}, column '{self.columns.get(role, role)}', row {row}{more}: "
-            f"{'an empty cell' if pd.isna(value) else repr(value)} {why}."
-        )
+        place = places.IN_COLUMN(place=self, column=self.columns.get(role, role))
+        place = places.IN_ROW(place=place, row=row)
+        if mask.sum() > 1:
+            place = places.FIRST_OF_ROWS(place=place, count=mask.sum())
+        value = self.text(role)[row]
+        return place, say.EMPTY_CELL() if pd.isna(value) else repr(value)
 
     def refuse(self, mask: pd.Series, role: str, why: str) -> None:
-        if message := self.fault(mask, role, why):
-            raise InputError(message)
+        if mask.any():
+            place, value = self.first_cell(mask, role)
+            raise InputError(f"{place}: {value} {why}.")
 
 
 def find_files(reading: Reading, name: str, spec: File) -> list[Path]:
@@ -166,13 +169,13 @@ def tables(
             notes += [f"{role} from '{column}'" for role, column in columns.items()]
             reading.notes.setdefault(name, []).append("; ".join(notes))
             if guessed := [
-                f"'{column}' is taken for `{role}`"
+                say.TAKEN_FOR(column=column, role=role)
                 for role, column in columns.items()
                 if role not in spec.columns and not bare_name(column).startswith(bare_name(role))
             ]:
                 reading.issues.add(
                     "info",
-                    f"{source}: {', '.join(guessed)}. Map them in `columns` if that is wrong.",
+                    say.COLUMNS_GUESSED(source=source, guesses=guessed),
                 )
             yield Table(source, rows, columns)
 

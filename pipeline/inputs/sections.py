@@ -17,6 +17,8 @@ from pipeline.inputs.lines import TRAJECT_NAMES
 from pipeline.inputs.project import Results, SectionBlock
 from pipeline.inputs.roles import Reading, Table, tables
 from pipeline.readers.values import bare_name, numbers, probabilities
+from pipeline.support.messages import places
+from pipeline.support.messages import sections as say
 
 _NUMERIC = ("probability", "return_period", "beta", "safety_factor")
 _RESULTS = (*_NUMERIC, "category", "judgement")
@@ -75,7 +77,7 @@ def read_block(reading: Reading, number: int) -> tuple[pd.DataFrame, pd.DataFram
         ]
     ):
         reading.issues.add(
-            "warning", f"{block.mechanism} sections without a result: {_some(bare)}."
+            "warning", say.WITHOUT_RESULT(mechanism=block.mechanism, ids=_some(bare))
         )
     return sections.astype(_COLUMNS), columns
 
@@ -154,8 +156,7 @@ def _results(reading: Reading, table: Table, block: SectionBlock) -> pd.DataFram
     if (results["p_ref"] == 0).any():
         reading.issues.add(
             "warning",
-            f"{table}: a probability of 0 counts as category Iv, in row(s) "
-            f"{_some(results.index[results['p_ref'] == 0])}. Leave it empty if it means no result.",
+            say.ZERO_PROBABILITY(source=table, rows=_some(results.index[results["p_ref"] == 0])),
         )
     return results
 
@@ -221,14 +222,13 @@ def _joined(
     if spare:
         open_ids = {_digits(id_): id_ for id_ in ids[~wanted.isin(keys)]}
         likely = [
-            f"{name} (likely {open_ids[close[0]]})"
+            say.LIKELY(id=name, likely=open_ids[close[0]])
             if (close := get_close_matches(_digits(name), open_ids, 1, 0.8))
             else name
             for name in spare
         ]
-        message = (
-            f"{table}: no {block.mechanism} section has the id {_some(pd.Series(likely))}. Correct "
-            "the ids, or state the rule with `id_prefix` and `ignore_leading_zeros`."
+        message = say.RESULTS_WITHOUT_SECTION(
+            source=table, mechanism=block.mechanism, ids=_some(pd.Series(likely))
         )
         if len(spare) == len(names):
             raise InputError(message)
@@ -246,5 +246,5 @@ def _digits(id_: str) -> str:
 
 
 def _some(names: pd.Series | pd.Index) -> str:
-    more = f" and {len(names) - 20} more" if len(names) > 20 else ""
-    return ", ".join(map(str, list(names)[:20])) + more
+    shown = ", ".join(map(str, list(names)[:20]))
+    return places.AND_MORE(names=shown, count=len(names) - 20) if len(names) > 20 else shown

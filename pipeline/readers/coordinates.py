@@ -9,10 +9,11 @@ import shapely
 from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
-from pipeline.errors import InputError
+from pipeline.errors import CellError, InputError
 from pipeline.readers.source import Source
 from pipeline.readers.values import find_usual, need_column, numbers, texts, try_numbers
 from pipeline.support.issues import Issues
+from pipeline.support.messages import reading as say
 
 Bounds = Sequence[float]
 
@@ -82,10 +83,10 @@ def _ordinates(cells: pd.Series, source: Source, issues: Issues) -> np.ndarray:
     values, doubtful = try_numbers(cells, source.decimal)
     try:
         numbers(cells, str(source), source.decimal)
-    except InputError as error:
+    except CellError as error:
         if doubtful.any() or values.isna().all():
             raise
-        issues.add("warning", str(error))  # one bad object does not stop a run
+        issues.add("warning", error.message)  # one bad object does not stop a run
     return values.to_numpy()
 
 
@@ -103,9 +104,7 @@ def to_project(
     own = _own_crs(frame.crs, shapes, source, issues)
     if own is None and not shapely.is_missing(shapes).all():
         _check_fit(shapes, target, near, source)
-        issues.add(
-            "info", f"{source}: has no usable coordinate system; {target.name} fits and is assumed."
-        )
+        issues.add("info", say.CRS_ASSUMED(source=source, crs=target.name))
     elif own is not None and not own.equals(_flat(target), ignore_axis_order=True):
         try:
             shapes = _usable(gpd.GeoSeries(shapes, crs=own).to_crs(_flat(target)).to_numpy())
@@ -147,7 +146,7 @@ def _own_crs(crs: CRS | None, shapes: np.ndarray, source: Source, issues: Issues
         return None  # GeoJSON without a CRS counts as degrees, whatever it holds
     if crs.to_epsg(100) != 28992 and _resembles_rd(crs):
         if crs.to_epsg() != 28992:
-            issues.add("info", f"{source}: its rounded coordinate system is read as RD New.")
+            issues.add("info", say.ROUNDED_RD(source=source))
         return CRS.from_epsg(28992)
     return crs
 
@@ -187,14 +186,13 @@ def _without_misplaced(
     close = _within(boxes, near, NEAR_M)
     far = ~close & ~shapely.is_missing(shapes)
     if far.any() and not close.any():
-        issues.add("warning", f"{source}: nothing lies near the dike. Is its CRS right?")
+        issues.add("warning", say.NOTHING_NEAR(source=source))
     slips = [boxes[:, [1, 0, 3, 2]], boxes * [1e3, 1, 1e3, 1], boxes * [1, 1e3, 1, 1e3]]
     slipped = np.any([_within(slip, near, NEAR_M) for slip in [*slips, boxes * 1e3]], axis=0)
     misplaced = far & (slipped | (boxes == 0).any(axis=1))
     if misplaced.any():
         issues.add(
             "warning",
-            f"{source}: {misplaced.sum():,} rows (first: row {rows[misplaced][0]}) have a "
-            "coordinate that is 0, swapped or a thousand times too small. They get no position.",
+            say.MISPLACED(source=source, count=misplaced.sum(), row=rows[misplaced][0]),
         )
     return np.where(misplaced, np.array(None), shapes)

@@ -15,6 +15,7 @@ from pipeline.readers import archives, coordinates, registers, tables, vectors
 from pipeline.readers.source import Source
 from pipeline.readers.values import find_column, plain_name
 from pipeline.support.issues import Issues
+from pipeline.support.messages import reading as say
 
 TEXT = (".csv", ".tsv", ".txt")
 WORKBOOKS = (".xlsx", ".xlsm")
@@ -69,7 +70,7 @@ def read_table(source: Source, issues: Issues) -> pd.DataFrame:
     if isinstance(frame, gpd.GeoDataFrame):
         frame = pd.DataFrame(frame.drop(columns=frame.geometry.name))
     if frame.empty:
-        issues.add("warning", f"{source}: has no rows.")
+        issues.add("warning", say.NO_ROWS(source=source))
     frame.attrs["notes"] = notes
     return frame
 

@@ -7,6 +7,7 @@ import pandas as pd
 from pipeline.readers.source import Source
 from pipeline.readers.values import find_usual, texts
 from pipeline.support.issues import Issues
+from pipeline.support.messages import reading as say
 
 BGT_FILES = {"tree": "bgt_vegetatieobject", "building": "bgt_pand"}
 _NOT_STANDING = (
@@ -98,9 +99,7 @@ def keep_standing(
         for absent in _NOT_STANDING:
             frame = leave_out(status.loc[frame.index] == absent, f"with status '{absent}'")
         if started := (status.loc[frame.index] == "bouw gestart").sum():
-            issues.add(
-                "info", f"{source}: {started} buildings with status 'Bouw gestart' are assessed."
-            )
+            issues.add("info", say.UNDER_CONSTRUCTION(source=source, count=started))
         if key:
             ids = texts(frame[key]).astype("string").str.removeprefix("NL.IMBAG.Pand.")
             short = ids.str.fullmatch("[0-9]{13,15}").fillna(False)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from pipeline.support.messages import places
+
 
 @dataclass(frozen=True)
 class Source:
@@ -16,4 +18,4 @@ class Source:
     decimal: str | None = None  # "." or ",", where the file leaves doubt
 
     def __str__(self) -> str:
-        return f"{self.path}, layer '{self.layer}'" if self.layer else str(self.path)
+        return places.IN_LAYER(path=self.path, layer=self.layer) if self.layer else str(self.path)

@@ -10,10 +10,11 @@ from dataclasses import dataclass, replace
 from math import inf
 from pathlib import Path
 
-from assessment.errors import AssessmentError
+from assessment.errors import ModelError
+from assessment.sentences import Text, join
 from assessment.stability.model import Model, Surface
 from assessment.stability.space import Limits, Range, Space
-from pipeline.errors import InputError, suggest
+from pipeline.errors import FileError, suggest
 from pipeline.readers.stix_model import (
     Json,
     number,
@@ -22,6 +23,7 @@ from pipeline.readers.stix_model import (
     unsupported,
     unsupported_tables,
 )
+from pipeline.support.messages import models as say
 
 _METHODS = {
     "Bishop": "Bishop",
@@ -52,7 +54,7 @@ class Calculation:
     model: Model = ()
     surface: Surface | None = None  # the one given in the settings, or else the stored result's
     space: Space | None = None  # the model's own search area
-    reason: str | None = None  # why we cannot calculate it
+    reason: Text | None = None  # why we cannot calculate it
 
 
 def _documents(path: Path) -> Documents:
@@ -62,7 +64,7 @@ def _documents(path: Path) -> Documents:
         for name in sorted(archive.namelist(), key=lambda n: [*map(int, re.findall(r"\d+", n))]):
             if name.lower().endswith(".json"):
                 if archive.getinfo(name).file_size > _LARGEST_PART:
-                    raise ValueError(f"{name} is too large")
+                    raise ValueError(say.PART_TOO_LARGE(part=name))
                 document = json.loads(archive.read(name).decode("utf-8-sig"))
                 folder = re.split(r"[\\/]", name.lower())[0]
                 if isinstance(document, dict):
@@ -146,11 +148,11 @@ def _model(documents: Documents, stages: list[Json], settings: Json) -> Model:
     refused += [] if kind in ("Deterministic", "Design") else [kind]
     factor = settings.get("ModelFactorMean", 1), settings.get("ModelFactorStandardDeviation", 0)
     if kind == "Design" and factor != (1, 0):
-        refused.append("Design with a ModelFactor other than exactly 1")
+        refused.append(say.MODEL_FACTOR_NOT_ONE())
     versions = {d.get("ContentVersion") for folder in documents.values() for d in folder.values()}
     refused += sorted(f"ContentVersion {v}" for v in versions if v and str(v) not in ("1", "2"))
     if not stages:
-        raise AssessmentError("The scenario has no stage. Add one in D-Stability.")
+        raise ModelError(say.NO_STAGE())
     linked = [
         {key: documents[f][s[f"{key}Id"]] for key, f in _LINKS.items() if s.get(f"{key}Id")}
         for s in stages
@@ -159,7 +161,7 @@ def _model(documents: Documents, stages: list[Json], settings: Json) -> Model:
         refused += unsupported(stage, parts, calculated=stage is stages[-1])
     soils = {soil["Id"]: soil for soil in documents["soils.json"][""]["Soils"]}
     if refused := refused + unsupported_tables(linked, soils):
-        raise AssessmentError(f"Not supported: {', '.join(dict.fromkeys(refused))}.")
+        raise ModelError(say.NOT_SUPPORTED(features=dict.fromkeys(refused)))
     return tuple(read_stage(parts, soils, kind == "Design") for parts in linked)
 
 
@@ -183,10 +185,10 @@ def _calculation(documents: Documents, label: str, links: Json, stages: list[Jso
         with suppress(*_MALFORMED):  # no search area drawn: the whole section is searched
             found = replace(found, space=_space(settings[analysis]))
         return found
-    except AssessmentError as error:
-        return replace(found, reason=str(error))
+    except ModelError as error:
+        return replace(found, reason=error.problem)
     except _MALFORMED as error:
-        reason = f"The model is incomplete ({error!r}). Check it in D-Stability and save it again."
+        reason = say.INCOMPLETE(cause=repr(error))
         return replace(found, reason=reason)
 
 
@@ -196,13 +198,11 @@ def read_stix(path: Path) -> list[Calculation]:
         documents = _documents(path)
         found = [_calculation(documents, *entry) for entry in _listed(documents)]
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
+        raise FileError(path, say.UNREADABLE(cause=error.strerror)) from error
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, *_MALFORMED) as error:
-        raise InputError(
-            f"{path}: not a D-Stability file, or a damaged one ({error}). Save it again as .stix."
-        ) from error
+        raise FileError(path, say.DAMAGED(cause=error)) from error
     if not found:
-        raise InputError(f"{path}: holds no calculation. Give a .stix file saved by D-Stability.")
+        raise FileError(path, say.NO_CALCULATIONS())
     return found
 
 
@@ -212,15 +212,18 @@ def choose_calculation(calculations: list[Calculation], label: str | None) -> in
     if label:
         folded = [name.casefold() for name in labels]
         if label.casefold() not in folded:
-            raise AssessmentError(f"It has no calculation '{label}'. {suggest(label, labels)}")
+            raise ModelError(
+                say.NO_SUCH_CALCULATION(label=label, suggestion=suggest(label, labels))
+            )
         if folded.count(label.casefold()) > 1:
-            raise AssessmentError(f"Several of its calculations are called '{label}'. Rename one.")
+            raise ModelError(say.SAME_LABEL(label=label))
         index = folded.index(label.casefold())
     else:
         # One that we can do goes before one that we cannot, unless that is clearly lower.
         stored = [(c.stored_factor or inf) * (1.1 if c.reason else 1) for c in calculations]
         index = min(reversed(range(len(stored))), key=stored.__getitem__)
     if reason := calculations[index].reason:
-        other = " Name another calculation." * (len(calculations) > 1)
-        raise AssessmentError(f"Calculation '{labels[index]}': {reason}{other}")
+        if len(calculations) > 1:
+            reason = join(reason, say.NAME_ANOTHER())
+        raise ModelError(say.IN_CALCULATION(label=labels[index], problem=reason))
     return index

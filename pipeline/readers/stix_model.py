@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from assessment.errors import AssessmentError
+from assessment.errors import ModelError
 from assessment.stability import model as m
 from assessment.stability.stresses import ground
+from pipeline.support.messages import models as say
 
 Json = dict[str, Any]
 _RANGES = {
@@ -34,10 +35,10 @@ _WIDEST_M = 5000
 def number(source: Json, key: str) -> float:
     value = float(source[key])
     if not isfinite(value):
-        raise AssessmentError(f"{key} has no value. Fill it in in D-Stability.")
+        raise ModelError(say.NO_VALUE(key=key))
     low, high = _RANGES.get(key, (-1e6, 1e6))
     if not low <= value <= high:
-        raise AssessmentError(f"{key} is {value:g}. Make it from {low:g} to {high:g}.")
+        raise ModelError(say.OUT_OF_RANGE(key=key, value=value, low=low, high=high))
     return value
 
 
@@ -76,12 +77,12 @@ def _strength(soil: Json, side: str, design: bool) -> m.Strength:
     if kind == "SuTable":
         table = soil["SuTable"]
         if design and table.get("IsSuTableProbabilistic"):
-            raise AssessmentError("Not supported: a probabilistic SuTable in a Design calculation.")
+            raise ModelError(say.PROBABILISTIC_SU_TABLE())
         rows = [(number(p, "EffectiveStress"), number(p, "Su")) for p in table["SuTablePoints"]]
         if not rows:
-            raise AssessmentError(f"The SuTable of soil '{soil.get('Name')}' is empty. Fill it in.")
+            raise ModelError(say.EMPTY_SU_TABLE(soil=soil.get("Name")))
         return m.SuTable(tuple(sorted(rows)))
-    raise AssessmentError(f"Not supported: {kind}, in soil '{soil.get('Name')}'.")
+    raise ModelError(say.UNSUPPORTED_STRENGTH(kind=kind, soil=soil.get("Name")))
 
 
 def _soil(soil: Json, design: bool) -> m.Soil:
@@ -100,7 +101,7 @@ def _state(owner: Json, key: str, design: bool) -> m.State:
         return m.State(pop=_value(stress, "Pop", design and bool(owner.get("IsProbabilistic"))))
     if stress["StateType"] == "Ocr":
         return m.State(ocr=number(stress, "Ocr"))
-    raise AssessmentError(f"Not supported: {stress['StateType']} on a state line.")
+    raise ModelError(say.UNSUPPORTED_STATE(kind=stress["StateType"]))
 
 
 def _point_state(source: Json, design: bool) -> m.State | m.YieldPoint:
@@ -129,7 +130,7 @@ def unsupported(stage: Json, parts: dict[str, Json], calculated: bool) -> list[s
     ]
     degrees = (c for x in loads.get("LayerLoads") or [] for c in x["Consolidations"] or [])
     if any(number(degree, "Degree") < 100 for degree in degrees):
-        names.append("LayerLoads with a degree of consolidation below 100%")
+        names.append(say.UNCONSOLIDATED())
     if stage.get("WaterDefinitionType") not in (None, "WaterLines"):
         names.append(stage["WaterDefinitionType"])
     if calculated and (loads.get("Earthquake") or {}).get("IsEnabled"):
@@ -138,10 +139,10 @@ def unsupported(stage: Json, parts: dict[str, Json], calculated: bool) -> list[s
     for name in ("Elevations", "Berms"):  # they count through the layer that D-Stability adds
         raised = parts.get("Decorations", {}).get(name) or []
         if any(one.get("AddedLayerId") not in layers for one in raised):
-            names.append(f"{name} without a layer of their own")
+            names.append(say.WITHOUT_LAYER(name=name))
     owners = [one["LayerId"] for one in parts.get("State", {}).get("StatePoints") or []]
     if len(layers.intersection(owners)) < len(owners):
-        names.append("StatePoints that share a layer or have none")
+        names.append(say.SHARED_STATE_POINTS())
     return names
 
 
@@ -151,7 +152,7 @@ def unsupported_tables(stages: list[dict[str, Json]], soils: dict[str, Json]) ->
     if len(stages) == 1 and not (states.get("StatePoints") or states.get("StateLines")):
         return []
     return [
-        f"a SuTable with a StrengthIncreaseExponent other than 1 (soil '{soil.get('Name')}')"
+        say.SU_TABLE_EXPONENT(soil=soil.get("Name"))
         for soil in (soils[row["SoilId"]] for row in stages[-1]["SoilLayers"]["SoilLayers"])
         for side in ("Above", "Below")
         if soil[f"ShearStrengthModelType{side}PhreaticLevel"] == "SuTable"
@@ -183,7 +184,7 @@ def read_stage(parts: dict[str, Json], soils: dict[str, Json], design: bool) -> 
     state_of = {p["LayerId"]: _point_state(p, design) for p in states.get("StatePoints") or []}
     shapes = parts["Geometry"]["Layers"]
     if not shapes:
-        raise AssessmentError("The stage has no layers. Draw its geometry in D-Stability.")
+        raise ModelError(say.NO_LAYERS())
     heads = {line["Id"]: _line(line) for line in water.get("HeadLines") or [] if line["Points"]}
     references = []
     for line in water.get("ReferenceLines") or []:
@@ -193,7 +194,7 @@ def read_stage(parts: dict[str, Json], soils: dict[str, Json], design: bool) -> 
                 m.ReferenceLine(_line(line), heads[above or below], heads[below or above])
             )
     if references and not water.get("PhreaticLineId"):
-        raise AssessmentError("There are head lines but no phreatic line. Mark one as phreatic.")
+        raise ModelError(say.NO_PHREATIC_LINE())
     stage = m.Stage(
         layers=tuple(
             m.Layer(
@@ -213,7 +214,5 @@ def read_stage(parts: dict[str, Json], soils: dict[str, Json], design: bool) -> 
     )
     left, bottom, right, top = stage.bounds
     if not (0 < right - left <= _WIDEST_M and 0 < top - bottom <= _WIDEST_M):
-        raise AssessmentError(
-            f"Its layers span no area, or over {_WIDEST_M} m. Check their points."
-        )
+        raise ModelError(say.NO_AREA(width=_WIDEST_M))
     return _with_loads(stage, parts.get("Loads", {}), [shape["Id"] for shape in shapes])

@@ -7,7 +7,10 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import pandas as pd
 
-from pipeline.errors import InputError, suggest
+from assessment.sentences import Text
+from pipeline.errors import CellError, InputError, suggest
+from pipeline.support.messages import places
+from pipeline.support.messages import reading as say
 
 _NO_VALUE = r"(?i)|[-–—?]+|n\.?v\.?t\.?|#?n/?[ab]|nan|<?null>?|none|onbekend|unknown"
 _INVISIBLE = "[\u200b\u200e\u200f\u2060\ufeff]"
@@ -73,13 +76,10 @@ def _text(value: object) -> str:
 def numbers(series: pd.Series, place: str, decimal: str | None = None) -> pd.Series:
     """Floats, NaN where there is no value. A cell that is no number is an InputError."""
     values, doubtful = try_numbers(series, decimal)
-    _refuse(series, doubtful, place, "can be read in two ways", _STATE_DECIMAL)
+    _refuse(series, doubtful, place, say.TWO_READINGS(), say.STATE_DECIMAL())
     unread = values.isna() & filled(series)
-    _refuse(series, unread, place, "is not a number", "Correct it or leave it empty.")
+    _refuse(series, unread, place, say.NO_NUMBER(), say.CORRECT_OR_EMPTY())
     return values
-
-
-_STATE_DECIMAL = 'Give this input decimal = "," or decimal = "." in the project file.'
 
 
 def try_numbers(series: pd.Series, decimal: str | None = None) -> tuple[pd.Series, pd.Series]:
@@ -137,14 +137,14 @@ def decimal_marks(text: pd.Series) -> set[str]:
 def probabilities(series: pd.Series, place: str, decimal: str | None = None) -> pd.Series:
     """Probabilities from numbers, "1/3000", "1:3000", "3,3E-04" or "0.1%"; NaN where empty."""
     values = try_probabilities(series, decimal)
-    _refuse(series, values.isna() & filled(series), place, "is not a probability", _FORMS)
+    _refuse(
+        series,
+        values.isna() & filled(series),
+        place,
+        say.NO_PROBABILITY(),
+        say.FORMS_OF_PROBABILITY(),
+    )
     return values
-
-
-_FORMS = (
-    "Write a number from 0 to 1, or a form such as 1/3000. A column of denominators has the role "
-    "return_period; in Excel, format a cell as text before typing 1/3000."
-)
 
 
 def try_probabilities(series: pd.Series, decimal: str | None = None) -> pd.Series:
@@ -183,15 +183,15 @@ def filled(series: pd.Series) -> np.ndarray:
     return ~_tidy(series).str.fullmatch(_NO_VALUE).to_numpy(dtype=bool)
 
 
-def _refuse(series: pd.Series, bad: pd.Series, place: str, fault: str, remedy: str) -> None:
+def _refuse(series: pd.Series, bad: pd.Series, place: str, fault: Text, remedy: Text) -> None:
     cells = series[bad.to_numpy(dtype=bool)]
     if cells.empty:
         return
-    named = series.name is None or f"'{series.name}'" in place
-    column = "" if named else f", column '{series.name}'"
-    rows = ", ".join(map(str, cells.index[1:6])) + (", ..." if len(cells) > 6 else "")
-    more = f" (likewise row {rows})" if rows else ""
-    raise InputError(
-        f"{place}{column}, row {cells.index[0]}: '{str(cells.iloc[0])[:60]}' {fault}{more}. "
-        f"{remedy}"
-    )
+    if series.name is not None and f"'{series.name}'" not in place:
+        place = places.IN_COLUMN(place=place, column=series.name)
+    place = places.IN_ROW(place=place, row=cells.index[0])
+    if len(cells) > 1:
+        rows = ", ".join(map(str, cells.index[1:6])) + (", ..." if len(cells) > 6 else "")
+        fault = say.LIKEWISE(fault=fault, rows=rows)
+    value = str(cells.iloc[0])[:60]
+    raise CellError(say.BAD_CELL(place=place, value=value, fault=fault, remedy=remedy))

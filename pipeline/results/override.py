@@ -13,12 +13,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from assessment.sentences import Text
 from geo.matching import SAME_TREE_M
 from pipeline.errors import InputError, suggest
-from pipeline.support.files import write_fresh
 from pipeline.inputs.overrides import COLUMNS
-from pipeline.readers.values import as_text_cell
 from pipeline.readers.result import read_result
+from pipeline.readers.values import as_text_cell
+from pipeline.support.files import write_fresh
+from pipeline.support.messages import overrides as say
 
 VERDICTS = ("insufficient", "assess_further", "sufficient")
 SIZES = {"tree": "height_m", "building": "footprint_m2"}
@@ -42,7 +44,7 @@ def state_of(row: pd.Series, kind: str, results: pd.DataFrame) -> str:
     return " ".join(parts)
 
 
-def lapse(then: str, now: str, kind: str) -> str | None:
+def lapse(then: str, now: str, kind: str) -> Text | None:
     """What has changed between two states, if anything."""
     old, new = (dict(re.findall(r"(\w+)=(\S+)", state)) for state in (then, now))
     try:
@@ -50,14 +52,14 @@ def lapse(then: str, now: str, kind: str) -> str | None:
             [float(s[k]) for k in ("x", "y", "size")] for s in (old, new)
         )
     except (KeyError, ValueError):
-        return "its state cannot be read"
+        return say.STATE_UNREADABLE()
     if math.hypot(x - x0, y - y0) > SAME_TREE_M / 2 or math.isnan(x) != math.isnan(x0):
-        return "the object has moved"
+        return say.MOVED()
     tolerance = _TALLER_M if kind == "tree" else (_LARGER - 1) * before
     if abs(size - before) > tolerance or math.isnan(size) != math.isnan(before):
-        return "the object's size has changed"
+        return say.RESIZED()
     if changed := [name for name in new if name.isupper() and old.get(name) != new[name]]:
-        return f"its zone, section or computed result for {', '.join(changed)} has changed"
+        return say.RESULT_CHANGED(mechanisms=", ".join(changed))
     return None
 
 

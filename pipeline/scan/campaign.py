@@ -19,7 +19,8 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 import geo.clouds
-from pipeline.errors import InputError
+from assessment.sentences import Text
+from pipeline.errors import FileError, InputError
 from pipeline.scan.clouds import describe, find_clouds, metres_per_unit
 from pipeline.scan.merge import merge_buildings, merge_coverage, merge_trees, stored, write_terrain
 from pipeline.scan.tiles import (
@@ -35,6 +36,8 @@ from pipeline.scan.tiles import (
 )
 from pipeline.support.files import literal_path, publish, scratch_folder
 from pipeline.support.issues import Issue, Issues
+from pipeline.support.messages import places
+from pipeline.support.messages import scanning as say
 from pipeline.support.progress import Progress, silent
 from pipeline.support.workers import Spread, start_workers
 
@@ -79,8 +82,8 @@ def scan(
     for path in find_clouds(clouds):
         try:
             headers[path] = describe(path)
-        except InputError as error:
-            failed[path] = str(error)
+        except FileError as error:
+            failed[path] = places.ABOUT_FILE(path=error.path, problem=error.problem)
     system, wanted = _choose_crs(crs, headers, issues), None
     areas = {path: _area(*header, system) for path, header in headers.items()}
     nothing = "The clouds hold only noise."
@@ -114,8 +117,7 @@ def scan(
         if sparse := len(list(stored(results, "sparse"))):
             issues.add(
                 "warning",
-                f"{sparse} tile(s) have under {SPARSE_PER_M2} points per m2: trees and buildings "
-                "will be missed there.",
+                say.SPARSE(count=sparse, density=SPARSE_PER_M2),
             )
         _write_layers(scratch / "scan.gpkg", trees, buildings, coverage, uncovered, issues)
         package, terrain = (publish(scratch / n, out / n) for n in ("scan.gpkg", "terrain.tif"))
@@ -145,8 +147,11 @@ def _choose_crs(asked: str | None, headers: dict, issues: Issues) -> CRS | None:
             crs = CRS("EPSG:28992")
         issues.add(
             "warning",
-            f"{len(bare)} file(s), such as {next(iter(bare)).name}, state no coordinate system: "
-            f"taken as {crs.name if crs else 'local, in metres'}. Use --crs if that is wrong.",
+            say.CRS_ASSUMED(
+                count=len(bare),
+                example=next(iter(bare)).name,
+                crs=crs.name if crs else say.LOCAL_SYSTEM(),
+            ),
         )
     return crs
 
@@ -173,16 +178,16 @@ def _tiles_touching(area: shapely.Geometry, size: float) -> frozenset[Tile]:
 
 
 def _index(
-    job: Job, clouds: list[Path], spread: Spread, failed: dict[Path, str], progress: Progress
+    job: Job, clouds: list[Path], spread: Spread, failed: dict[Path, Text], progress: Progress
 ) -> dict[Tile, list[Piece]]:
     tiles = defaultdict(list)
     progress("Reading clouds", 0, len(clouds))
     for done, pieces in enumerate(spread(index_cloud, [(job, cloud) for cloud in clouds])):
-        if isinstance(pieces, str):
-            failed[clouds[done]] = pieces
-        else:
+        if isinstance(pieces, dict):
             for tile, piece in pieces.items():
                 tiles[tile].append(piece)
+        else:
+            failed[clouds[done]] = pieces
         progress("Reading clouds", done + 1, len(clouds))
     return tiles
 
@@ -217,16 +222,20 @@ def _survey(
 
 
 def _uncovered(
-    job: Job, results: dict[Tile, Path], failed: dict[Path, str], areas: dict, issues: Issues
+    job: Job, results: dict[Tile, Path], failed: dict[Path, Text], areas: dict, issues: Issues
 ) -> gpd.GeoDataFrame:
     gaps = [(reason, areas.get(path)) for path, reason in failed.items()]
     for tile, blocks in stored(results, "groundless"):
         for block in blocks:
             corners = (np.tile(tile, 2) * job.tile_m + block) / metres_per_unit(job.crs)
-            gaps.append(("A tile has no ground points to measure from.", shapely.box(*corners)))
+            gaps.append((say.NO_GROUND(), shapely.box(*corners)))
     for reason, area in gaps:
-        where = "x {0:.0f} to {2:.0f}, y {1:.0f} to {3:.0f}".format(*area.bounds) if area else None
-        issues.add("error", f"{reason} Left uncovered: {where or 'an unknown area'}.")
+        if area:
+            west, south, east, north = area.bounds
+            message = say.UNCOVERED(reason=reason, west=west, east=east, south=south, north=north)
+        else:
+            message = say.UNCOVERED_SOMEWHERE(reason=reason)
+        issues.add("error", message)
     reasons = pd.Series([reason for reason, _ in gaps], dtype="str")
     return gpd.GeoDataFrame({"reason": reasons}, geometry=[area for _, area in gaps], crs=job.crs)
 

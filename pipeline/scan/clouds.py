@@ -16,9 +16,10 @@ from pyproj.exceptions import CRSError
 
 from geo.clouds.grid import NOISE
 from geo.terrain import transformer_to
-from pipeline.errors import InputError
+from pipeline.errors import FileError, InputError
 from pipeline.scan import pdal_formats
 from pipeline.support.files import matching
+from pipeline.support.messages import scanning as say
 
 # Small enough for the processor's cache, yet with work for each thread of the LAZ decoder.
 _CHUNK_POINTS = 100_000 * min(max(os.cpu_count() or 2, 2), 10)
@@ -62,7 +63,7 @@ def fingerprint(path: Path) -> str:
             with part.open("rb") as file:
                 digest.update(hashlib.file_digest(file, "sha256").digest())
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}).") from error
+        raise FileError(path, say.UNREADABLE(cause=error.strerror)) from error
     return digest.hexdigest()
 
 
@@ -73,7 +74,7 @@ def _check_record_count(path: Path) -> None:
     if start.startswith(b"LASF"):
         points_at, records = struct.unpack_from("<II", start, 96)
         if 54 * records > points_at:
-            raise ValueError("its header makes no sense")
+            raise ValueError(say.SENSELESS_HEADER())
 
 
 @contextmanager
@@ -83,15 +84,13 @@ def _open(path: Path) -> Iterator[laspy.LasReader]:
         with laspy.open(path, decompression_selection=_FIELDS, read_evlrs=False) as reader:
             header = reader.header
             if 60 * header.number_of_evlrs > path.stat().st_size or not header.scales.all():
-                raise ValueError("its header makes no sense")
+                raise ValueError(say.SENSELESS_HEADER())
             reader.read_evlrs()
             yield reader
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror or error}).") from error
+        raise FileError(path, say.UNREADABLE(cause=error.strerror or error)) from error
     except (laspy.LaspyException, LazrsError, ValueError, OverflowError, struct.error) as error:
-        raise InputError(
-            f"{path}: truncated, damaged or not a LAS or LAZ file ({error}). Fetch it again."
-        ) from error
+        raise FileError(path, say.NO_CLOUD(cause=error)) from error
 
 
 def _geo_keys(path: Path) -> dict[int, int]:
@@ -174,10 +173,7 @@ def _stream_las(path: Path) -> Iterator[dict[str, np.ndarray]]:
             # LAS has no checksum, but spoilt bytes throw points far away.
             stray = max(west - x.min(), x.max() - east, south - y.min(), y.max() - north)
             if west < east and stray > _FARTHEST_STRAY:
-                raise InputError(
-                    f"{path}: damaged, with points far outside the bounds in its header. "
-                    "Fetch it again."
-                )
+                raise FileError(path, say.STRAY_POINTS())
             yield {
                 "x": x,
                 "y": y,
@@ -187,12 +183,9 @@ def _stream_las(path: Path) -> Iterator[dict[str, np.ndarray]]:
                 "withheld": np.asarray(chunk.withheld) != 0,
             }
         if count < reader.header.point_count:
-            raise InputError(
-                f"{path}: truncated, with {count} of its {reader.header.point_count} points. "
-                "Fetch it again."
-            )
+            raise FileError(path, say.TRUNCATED(count=count, total=reader.header.point_count))
         if not count:
-            raise InputError(f"{path}: holds no points.")
+            raise FileError(path, say.NO_POINTS())
 
 
 def read_chunks(
@@ -231,7 +224,7 @@ def read_chunks(
             chunk["x"], chunk["y"] = move.transform(chunk["x"], chunk["y"])
         for axis, factor in (("x", unit), ("y", unit), ("z", height_unit)):
             if not -1e9 < chunk[axis].min() <= chunk[axis].max() < 1e9:
-                raise InputError(f"{path}: its coordinates do not fit its coordinate system.")
+                raise FileError(path, say.COORDINATES_DO_NOT_FIT())
             if factor != 1:
                 chunk[axis] *= factor
         yield chunk

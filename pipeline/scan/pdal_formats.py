@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.errors import InputError
+from pipeline.errors import FileError
+from pipeline.support.messages import scanning as say
 
 DRIVERS = {".e57": "readers.e57", ".ply": "readers.ply", ".json": "readers.ept"}
 
@@ -17,20 +18,14 @@ def _pipeline(path: Path, **options: object) -> Iterator[Any]:
     try:
         import pdal
     except (ImportError, OSError) as error:
-        raise InputError(
-            f"{path}: E57, PLY and EPT need PDAL (conda install -c conda-forge python-pdal "
-            f'libpdal-e57). Or convert it first: pdal translate "{path.name}" "{path.stem}.laz"'
-        ) from error
+        raise FileError(path, say.NEEDS_PDAL(name=path.name, stem=path.stem)) from error
     driver = DRIVERS[path.suffix.lower()]
     try:
         yield pdal.Reader(str(path), type=driver, **options).pipeline()
     except RuntimeError as error:  # PDAL raises no other kind
         if "create reader stage" in str(error):
-            raise InputError(
-                f"{path}: this PDAL lacks {driver}. For E57: conda install -c conda-forge "
-                "libpdal-e57"
-            ) from error
-        raise InputError(f"{path}: PDAL cannot read it ({str(error).strip()}).") from error
+            raise FileError(path, say.PDAL_LACKS_DRIVER(driver=driver)) from error
+        raise FileError(path, say.PDAL_CANNOT_READ(cause=str(error).strip())) from error
 
 
 def _summary(path: Path) -> dict[str, Any]:
@@ -50,7 +45,7 @@ def stated_bounds(path: Path) -> tuple[float, ...]:
     with _pipeline(path, count=1) as pipeline:
         for points in pipeline.iterator(chunk_size=10_000):
             return (float(points["X"][0]), float(points["Y"][0])) * 2
-    raise InputError(f"{path}: holds no points.")
+    raise FileError(path, say.NO_POINTS())
 
 
 def stream(

@@ -17,12 +17,14 @@ import numba
 import numpy as np
 from pyproj import CRS
 
+from assessment.sentences import Text
 from geo.clouds.grid import BUILDING, CELL_M, GROUND, POINT, WATER, Grid, select
 from geo.clouds.survey import TREE_COLUMNS, survey
-from pipeline.errors import InputError
+from pipeline.errors import FileError, InputError
 from pipeline.scan.clouds import fingerprint, read_chunks
 from pipeline.scan.cutting import OVERLAP_M, Tile, cut
 from pipeline.scan.footprints import trace_roofs
+from pipeline.support.messages import places
 
 SPARSE_PER_M2 = 2
 COVERAGE_M = 5  # divides the overlap
@@ -57,7 +59,7 @@ class Piece(NamedTuple):
     points: int
 
 
-def index_cloud(job: Job, cloud: Path, need_points: bool = False) -> dict[Tile, Piece] | str:
+def index_cloud(job: Job, cloud: Path, need_points: bool = False) -> dict[Tile, Piece] | Text:
     """The pieces of a file, or why it cannot be read. A known file is not cut again unasked."""
     try:
         key = job.key(fingerprint(cloud), None if job.wanted is None else sorted(job.wanted))
@@ -71,8 +73,8 @@ def index_cloud(job: Job, cloud: Path, need_points: bool = False) -> dict[Tile, 
             (folder / "listing").write_text(json.dumps(known), encoding="utf-8")
             _keep(folder / "listing", listing)
             pieces = _pieces(known, listing, cloud)
-    except InputError as error:
-        return str(error)
+    except FileError as error:
+        return places.ABOUT_FILE(path=error.path, problem=error.problem)
     return pieces
 
 

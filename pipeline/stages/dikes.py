@@ -1,5 +1,7 @@
 """The dikes of a run, and the mechanisms that each is assessed on."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -10,28 +12,37 @@ from geo.reference_line import frame
 from geo.terrain import Tile
 from pipeline.errors import InputError, about
 from pipeline.inputs import Inputs
-from pipeline.inputs.project import Project
+from pipeline.inputs.project import Project, Traject
 from pipeline.stages.found_lines import with_found_lines
 from pipeline.stages.sections import Sections
 from pipeline.support.issues import Issues
+from pipeline.support.messages import dikes as say
 from pipeline.support.workers import Spread
 
-# Chainages, and at which of them a line is lacking, and at which the lines are out of order.
-Gaps = tuple[np.ndarray, np.ndarray, np.ndarray]
+_GAP_STEP_M = 5.0
+
+
+@dataclass(frozen=True)
+class Gaps:
+    """Where along a dike its characteristic lines give no zones."""
+
+    chainage: np.ndarray
+    lacking: np.ndarray  # per chainage: a line is missing
+    out_of_order: np.ndarray
 
 
 def mechanism_table(project: Project) -> pd.DataFrame:
     """A row per traject and mechanism of its kind of dike: `assessed`, and the `reach_m`."""
     rows = []
     for traject in project.trajects:
-        own = REGIONAL_MECHANISMS if traject.ipo_class else MECHANISMS
-        asked = project.mechanisms or own
-        if not set(own) & set(asked):
+        applicable = REGIONAL_MECHANISMS if traject.ipo_class else MECHANISMS
+        asked = project.mechanisms or applicable
+        if not set(applicable) & set(asked):
             raise InputError(
                 f"{project.path}: `mechanisms` names none that applies to traject '{traject.id}'. "
-                f"Add one of {', '.join(own)}."
+                f"Add one of {', '.join(applicable)}."
             )
-        rows += [(traject.id, mechanism, mechanism in asked) for mechanism in own]
+        rows += [(traject.id, mechanism, mechanism in asked) for mechanism in applicable]
     table = pd.DataFrame(rows, columns=["traject", "mechanism", "assessed"])
     settings = project.settings
     piping = table["mechanism"] == "STPH"
@@ -51,79 +62,81 @@ def build_dikes(
         list(lines.values()), drawn["geometry"].to_numpy(), drawn["type"].to_numpy()
     )
     assessed = mechanism_table(project).query("assessed")
-    piping = sections.spans.merge(assessed.query("mechanism == 'STPH'"))
-    piping = piping.join(sections.table[["entry_point", "exit_point"]], on="section")
-    points = piping.melt(["traject", "from_m", "to_m"], ["entry_point", "exit_point"]).dropna()
+    piping_points = _piping_points(sections, assessed)
 
-    tasks, from_terrain = [], project.settings.lines_from_terrain
-    for traject, own in zip(project.trajects, traces, strict=True):
-        place = f"{project.path}: traject '{traject.id}'"
-        with about(place):
-            side = landward_side(own, traject.water_side)
-        if side is None and (
-            traject.profile or from_terrain or any(len(pieces) for pieces in own.values())
-        ):
-            raise InputError(
-                f'{place}: nothing tells on which side the water is. Set water_side = "left" or '
-                '"right", seen in the direction of the reference line.'
-            )
-        far = points.loc[points["traject"] == traject.id, ["from_m", "to_m", "value"]]
+    tasks = []
+    for traject, its_traces in zip(project.trajects, traces, strict=True):
+        landward = _landward(project, traject, its_traces)
+        if landward is None:
+            issues.add("warning", say.NO_WATER_SIDE(traject=traject.id))
+        points = piping_points[piping_points["traject"] == traject.id]
         dike = Dike(
             traject=traject.id,
             line=lines[traject.id],
-            landward=side or 1,
-            traces=own,
+            landward=landward or 1,
+            traces=its_traces,
             profile=dict(traject.profile or {}),
             reach_m=assessed.loc[assessed["traject"] == traject.id, "reach_m"].max(),
-            far_points=far.to_numpy(float),
+            far_points=points[["from_m", "to_m", "value"]].to_numpy(float),
         )
-        if side is None:
-            issues.add(
-                "warning",
-                f"Traject {traject.id} has no water_side, so offsets are positive to the left, "
-                "and no lines are found in the terrain.",
-            )
-        unasked = from_terrain is None and side and not traject.profile
-        tasks.append((dike, tiles if from_terrain or unasked else [], bool(from_terrain)))
+        # Unless the project says yes or no, the terrain fills in what nothing else gives.
+        asked = project.settings.lines_from_terrain
+        by_default = asked is None and landward and not traject.profile
+        tasks.append((dike, tiles if asked or by_default else [], bool(asked)))
 
     dikes = []
-    for dike, (chainage, lacking, disorder) in spread(_completed, tasks):
+    for dike, gaps in spread(_completed, tasks):
         if dike.found_lines is not None:
-            issues.add(
-                "warning",
-                f"Traject {dike.traject}: where no characteristic line is drawn, its zones rest on "
-                "lines found in the terrain. Check them in the layer `found_lines`.",
-            )
-        _report_lines(dike.traject, chainage, lacking, disorder, issues)
+            issues.add("warning", say.LINES_FOUND(traject=dike.traject))
+        _report_gaps(dike.traject, gaps, issues)
         dikes.append(dike)
     return dikes
+
+
+def _piping_points(sections: Sections, assessed: pd.DataFrame) -> pd.DataFrame:
+    """The stated entry and exit points: traject, from_m, to_m, and the offset as `value`."""
+    points = ["entry_point", "exit_point"]
+    spans = sections.spans.merge(assessed.query("mechanism == 'STPH'"))
+    spans = spans.join(sections.table[points], on="section")
+    return spans.melt(["traject", "from_m", "to_m"], points).dropna()
+
+
+def _landward(project: Project, traject: Traject, traces: dict) -> int | None:
+    """The side of the land. It may stay unknown only if no zones depend on it."""
+    place = f"{project.path}: traject '{traject.id}'"
+    with about(place):
+        side = landward_side(traces, traject.water_side)
+    has_lines = any(len(pieces) for pieces in traces.values())
+    if side is None and (has_lines or traject.profile or project.settings.lines_from_terrain):
+        raise InputError(
+            f'{place}: nothing tells on which side the water is. Set water_side = "left" or '
+            '"right", seen in the direction of the reference line.'
+        )
+    return side
 
 
 def _completed(dike: Dike, tiles: list[Tile], always: bool) -> tuple[Dike, Gaps]:
     """The dike with lines from the terrain, if it lacks any; and the gaps that are left."""
     gaps = _gaps(dike)
-    if tiles and (always or gaps[1].any()):
+    if tiles and (always or gaps.lacking.any()):
         dike = with_found_lines(dike, tiles)
         gaps = _gaps(dike)
     return dike, gaps
 
 
 def _gaps(dike: Dike) -> Gaps:
-    station = np.arange(0, dike.line.station[-1], 5.0)
-    offsets, disorder = line_offsets(dike, station)
-    return frame(dike.line, station)[0], np.isnan(offsets).any(axis=1) & ~disorder, disorder
+    station = np.arange(0, dike.line.station[-1], _GAP_STEP_M)
+    chainage, *_ = frame(dike.line, station)
+    offsets, out_of_order = line_offsets(dike, station)
+    lacking = np.isnan(offsets).any(axis=1) & ~out_of_order
+    return Gaps(chainage, lacking, out_of_order)
 
 
-def _report_lines(
-    traject: str, chainage: np.ndarray, lacking: np.ndarray, disorder: np.ndarray, issues: Issues
-) -> None:
-    for mask, what in (
-        (disorder, "the characteristic lines are out of order. Correct their place or type"),
-        (lacking, "a crest or toe line is missing. Draw it, or give the traject a `profile`"),
+def _report_gaps(traject: str, gaps: Gaps, issues: Issues) -> None:
+    for where, why in (
+        (gaps.out_of_order, say.LINES_OUT_OF_ORDER()),
+        (gaps.lacking, say.LINE_MISSING()),
     ):
-        for first, stop in zip(*runs(mask), strict=True):
-            issues.add(
-                "warning",
-                f"Traject {traject}, chainage {chainage[first]:.0f} to "
-                f"{chainage[stop - 1]:.0f} m has unknown zones: {what}.",
-            )
+        for first, stop in zip(*runs(where), strict=True):
+            start, end = gaps.chainage[first], gaps.chainage[stop - 1]
+            issues.add("warning", say.UNKNOWN_ZONES(traject=traject, start=start, end=end, why=why))

@@ -12,18 +12,19 @@ import pandas as pd
 import shapely
 
 from assessment.effects.stability import Scenario
-from assessment.errors import AssessmentError
+from assessment.errors import ModelError
 from assessment.reliability import MODEL_FACTORS
 from assessment.stability.inflow import inlet_depths
 from assessment.stability.landmarks import find_landmarks
 from assessment.stability.model import Model
 from assessment.stability.requests import ENTRY, EXIT, VALUE, Request
 from assessment.stability.stresses import ground, water_level
-from pipeline.errors import InputError
+from pipeline.errors import FileError
 from pipeline.inputs.geotechnics import MARK_ROLES
 from pipeline.readers.stix import Calculation, choose_calculation, read_stix
 from pipeline.stages.answers import Answers, Store
 from pipeline.support.issues import Issues
+from pipeline.support.messages import models as say
 
 _MISS = 0.05  # of a stored factor
 _STORED, _OWN, _WIDE = map(Request, ("stored", "own", "wide"))
@@ -61,8 +62,8 @@ def read_models(sections: pd.DataFrame, store: Store, widely: bool) -> list[dict
             try:
                 label = section["model_calculation"]
                 row["id"] = register(path, label if isinstance(label, str) else None)
-            except (InputError, AssessmentError) as error:
-                row["problem"] = str(error).removeprefix(f"{path}: ")
+            except (FileError, ModelError) as error:
+                row["problem"] = error.problem
             rows.append(row)
     ids = {row["id"] for row in rows if "id" in row}
     checked = {id_ for id_ in ids if store.calculations[id_].stored_factor is not None}
@@ -88,8 +89,12 @@ def check_models(rows: list[dict[str, Any]], store: Store, issues: Issues) -> Mo
         if "problem" in row:
             issues.add(
                 "warning",
-                f"{row['path']}: {row['problem']} Nothing is decided from it in "
-                f"{row['mechanism']} section '{row['section_id']}'.",
+                say.NOT_USED(
+                    path=row["path"],
+                    problem=row["problem"],
+                    mechanism=row["mechanism"],
+                    section=row["section_id"],
+                ),
             )
     usable = {section: tuple(own) for section, own in scenarios.items() if all(own)}
     table = pd.DataFrame(rows).reindex(columns=[*_COLUMNS, "id", "section"])
@@ -105,8 +110,7 @@ def model_layer(models: Models, issues: Issues) -> pd.DataFrame:
     for row in table[table["factor_wide"] < (1 - _MISS) * table["factor"]].itertuples():
         issues.add(
             "warning",
-            f"{row.model}: a search beyond its own area finds a factor of {row.factor_wide:.2f} "
-            f"without any object, against {row.factor:.2f}. Check the section's result.",
+            say.LOWER_BEYOND_AREA(model=row.model, wide=row.factor_wide, factor=row.factor),
         )
     return table[list(_COLUMNS)].astype(_COLUMNS)
 
@@ -134,8 +138,8 @@ def _scenario(
         source = {0: "found", len(stated): "given"}
         found["landmarks"] = source.get(np.isfinite(stated).sum(), "partly given")
         _check_marks(given.model, marks, own, landward, inward, np.isfinite(stated).sum() > 1)
-    except AssessmentError as error:
-        return found | {"problem": str(error)}, None
+    except ModelError as error:
+        return found | {"problem": error.problem}, None
     crest, toe = marks[1:3][np.isfinite(marks[1:3])], marks[3:]
     levels = ground(given.model[-1], np.nan_to_num(np.r_[crest, crest.mean(), toe]))
     height = levels[:-1].max() - levels[-1] if np.isfinite(toe[0]) else np.nan
@@ -148,35 +152,29 @@ def _scenario(
 
 def _check_factor(given: Calculation, answers: Answers) -> None:
     if np.isnan(answers[_OWN][0, VALUE]):
-        raise AssessmentError("It has no search area or slip surface that gives a slide.")
+        raise ModelError(say.NO_SLIDE())
     if (stored := given.stored_factor) is None:
         return
     for factor in (answers[request][0, VALUE] for request in (_OWN, _STORED)):
         if not abs(factor - stored) <= _MISS * stored:
-            raise AssessmentError(
-                f"We calculate a factor of {factor:.3f}, which misses the stored {stored:.3f} by "
-                f"more than {_MISS:.0%}. Recalculate it in D-Stability."
-            )
+            raise ModelError(say.MISSES_STORED(factor=factor, stored=stored, share=_MISS))
 
 
 def _check_marks(
     model: Model, marks: np.ndarray, own: np.ndarray, landward: int, inward: bool, stated: bool
 ) -> None:
-    wrong_way = AssessmentError(
-        f"Its slide does not seem to go {'inward' if inward else 'outward'}. Check the model and "
-        "`model_calculation`, and give its crest and toes from water to land."
-    )
+    wrong_way = ModelError(say.NOT_INWARD() if inward else say.NOT_OUTWARD())
     if (np.diff(landward * marks[np.isfinite(marks)]) < 0).any():
         raise wrong_way
     crest, toe = sliding = marks[2:] if inward else marks[1::-1]
     if np.isnan(sliding).any():
         roles = ", ".join(f"`{role}`" for role in np.array(MARK_ROLES)[np.isnan(marks)])
-        raise AssessmentError(f"Its crest or toe is in doubt. Give their x in {roles}.")
+        raise ModelError(say.LANDMARKS_IN_DOUBT(roles=roles))
     left, _, right, _ = model[-1].bounds
     direction = np.sign(toe - crest)
     on_slope = direction * (own[EXIT] - crest) > 0 and direction * (toe - own[ENTRY]) > 0
     if np.nanmin(marks) < left or np.nanmax(marks) > right or not on_slope:
-        raise AssessmentError("Its crest and toe do not lie at its slide. Check their x.")
+        raise ModelError(say.LANDMARKS_OFF_SLIDE())
     # The water that counts stands higher outside than inside, except after a fall.
     behind, ahead = water_level(model[-1], np.array([crest - (toe - crest) * 2, toe]))
     if not stated and (behind - ahead < -0.5 if inward else behind - ahead > 1.0):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from assessment.sentences import Text
 from geo.dike import Dike
 from geo.locate import locate, nearest_neighbour
 from geo.profiles import measure_profiles
@@ -14,6 +15,7 @@ from pipeline.errors import suggest
 from pipeline.inputs import Inputs
 from pipeline.inputs.project import Project
 from pipeline.support.issues import Issues, Severity
+from pipeline.support.messages import objects as say
 from pipeline.support.workers import Spread
 
 
@@ -64,44 +66,29 @@ def _mark(project: Project, table: pd.DataFrame, issues: Issues) -> None:
     for name, listed in measures:
         for id_ in pd.Index(listed, dtype="str").difference(ids)[:20]:
             issues.add(
-                "warning", f"`{name}` names '{id_}', which is no object. {suggest(id_, ids)}"
+                "warning", say.NO_SUCH_OBJECT(key=name, id=id_, suggestion=suggest(id_, ids))
             )
     if table["removed"].any():
         issues.add(
             "warning",
-            f"This is a trial: {table['removed'].sum()} object(s) are taken as removed, so the "
-            "results do not describe the dike as it is.",
+            say.TRIAL(count=table["removed"].sum()),
         )
 
 
 def _report(table: pd.DataFrame, has_terrain: bool, issues: Issues) -> None:
     near = table["zone"] != "outside"
-    findings: list[tuple[Severity, pd.Series, str]] = [
-        (
-            "warning",
-            table["zones"].str.contains("unknown"),
-            "Its zone is unknown: it lies past the end of the reference line, or where the "
-            "characteristic lines are missing or out of order.",
-        ),
-        (
-            "warning",
-            near & table["ground_level_m"].isna() & has_terrain,
-            "The terrain has no level at it or round it.",
-        ),
-        (
-            "info",
-            near
-            & (table["object_type"] == "tree")
-            & (table["ground_level_source"] == "surroundings"),
-            "It stands in a hole of the terrain; its ground level is that of the ground round it.",
-        ),
-    ]
-    for severity, mask, message in findings:
-        for kind, ids in table[mask].groupby("object_type")["object_id"]:
+    level_from_around = table["ground_level_source"] == "surroundings"
+
+    def note(severity: Severity, where: pd.Series, message: Text) -> None:
+        for kind, ids in table[where].groupby("object_type")["object_id"]:
             issues.add_objects(severity, kind, ids, message)
+
+    note("warning", table["zones"].str.contains("unknown"), say.ZONE_UNKNOWN())
+    if has_terrain:
+        note("warning", near & table["ground_level_m"].isna(), say.NO_GROUND_LEVEL())
+    note("info", near & (table["object_type"] == "tree") & level_from_around, say.IN_TERRAIN_HOLE())
     if len(table) and not near.any():
         issues.add(
             "warning",
-            "No object lies within reach of a dike. Check that the objects and the reference line "
-            "are of the same area, and that their coordinate systems are right.",
+            say.NONE_IN_REACH(),
         )

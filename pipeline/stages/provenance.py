@@ -38,14 +38,20 @@ def run_info(project: Project, inputs: Inputs, catalogue: pd.DataFrame) -> pd.Da
     }
     if project.measures.without:
         info["taken_as_removed"] = json.dumps(project.measures.without, ensure_ascii=False)
-    files = {"project": [project.path]} | inputs.files
+    info |= _fingerprints({"project": [project.path]} | inputs.files)
+    return pd.DataFrame({"key": list(info), "value": list(info.values())})
+
+
+def _fingerprints(files: dict[str, list[Path]]) -> dict[str, str]:
+    """One per input, of the content of its files, whatever their names and order."""
     distinct = list({path for paths in files.values() for path in paths})
     with ThreadPoolExecutor() as pool:
         digests = dict(zip(distinct, pool.map(_digest, distinct), strict=True))
+    fingerprints = {}
     for name, paths in files.items():
         together = b"".join(sorted(digests[path] for path in paths))
-        info[f"fingerprint:{name}"] = hashlib.sha256(together).hexdigest()
-    return pd.DataFrame({"key": list(info), "value": list(info.values())})
+        fingerprints[f"fingerprint:{name}"] = hashlib.sha256(together).hexdigest()
+    return fingerprints
 
 
 def _digest(path: Path) -> bytes:

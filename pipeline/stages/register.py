@@ -17,6 +17,7 @@ from pipeline.inputs import Inputs
 from pipeline.inputs.project import Project
 from pipeline.readers.result import read_result
 from pipeline.support.issues import Issues
+from pipeline.support.messages import scanning as say
 from pipeline.support.progress import Progress
 
 if TYPE_CHECKING:
@@ -25,8 +26,15 @@ if TYPE_CHECKING:
 SCAN_PREFIX = "scan-"
 _SIZES = ["height_m", "crown_diameter_m", "stem_diameter_m"]
 _LOWEST_TREE_M = 3.0  # a lower surface shows no tree: it may be in bare leaf, or younger
+_HIGHEST_TREE_M = 60.0
 _WIDEST_MATCH_M = 6.0
 _COVERAGE_EDGE_M = 5.0  # there a scan sees only a part of a crown
+_COUNTED = {
+    "seen": say.SEEN,
+    "not_seen": say.NOT_SEEN,
+    "not_covered": say.NOT_COVERED,
+    "unregistered": say.UNREGISTERED,
+}
 
 
 def scan_corridor(
@@ -40,13 +48,9 @@ def scan_corridor(
     from pipeline.scan.campaign import scan  # it loads the compiler
 
     reach = max(project.settings.reach_m, project.settings.piping_reach_m) + WIDEST_M
-    corridor = shapely.union_all(
-        shapely.buffer(
-            shapely.simplify([shapely.linestrings(x.vertices) for x in inputs.lines.values()], 1),
-            reach,
-        )
-    )
-    found = scan(
+    lines = [shapely.linestrings(line.vertices) for line in inputs.lines.values()]
+    corridor = shapely.union_all(shapely.buffer(shapely.simplify(lines, 1), reach))
+    scanned = scan(
         inputs.point_clouds,
         folder,
         crs=project.crs,
@@ -54,23 +58,23 @@ def scan_corridor(
         within=corridor,
         progress=progress,
     )
-    issues.rows += found.issues.rows
-    return found
+    issues.rows += scanned.issues.rows
+    return scanned
 
 
 def with_scan(
-    inputs: Inputs, found: "Scan", dikes: list[Dike], previous: Path | None, issues: Issues
+    inputs: Inputs, scanned: "Scan", dikes: list[Dike], previous: Path | None, issues: Issues
 ) -> Inputs:
     """Matched objects keep their id and get new sizes. No registered object is dropped."""
     objects = inputs.objects.assign(scan_status=None, height_source=None, stem_diameter_source=None)
     for name in ("height", "stem_diameter"):
         objects.loc[objects[f"{name}_m"].notna(), f"{name}_source"] = "register"
     is_tree = objects["object_type"] == "tree"
-    trees, new_trees = _update_trees(objects[is_tree].copy(), found.trees, issues)
-    buildings, new_buildings = _update_buildings(objects[~is_tree].copy(), found.buildings)
+    trees, new_trees = _update_trees(objects[is_tree].copy(), scanned.trees, issues)
+    buildings, new_buildings = _update_buildings(objects[~is_tree].copy(), scanned.buildings)
     objects = pd.concat([trees, buildings])
 
-    coverage = shapely.STRtree(found.coverage.buffer(-_COVERAGE_EDGE_M).to_numpy())
+    coverage = shapely.STRtree(scanned.coverage.buffer(-_COVERAGE_EDGE_M).to_numpy())
     covered = _within(objects.geometry.to_numpy(), coverage)
     objects["scan_status"] = objects["scan_status"].fillna(
         pd.Series(np.where(covered, "not_seen", "not_covered"), objects.index)
@@ -81,46 +85,60 @@ def with_scan(
         new = new[(locate(dikes, new.geometry.to_numpy()).places["zone"] != "outside").to_numpy()]
     if previous:
         new = _with_earlier(new.reset_index(drop=True), objects, previous, coverage)
-    keys = ["object_type", "object_id"]
-    while (twice := pd.concat([objects[keys], new[keys]]).duplicated().to_numpy()).any():
-        new.loc[twice[len(objects) :], "object_id"] += "+"
+    new = _with_free_ids(new, objects)
     objects = pd.concat([objects, new], ignore_index=True).astype({"object_id": "str"})
-
-    for kind, ids in objects[objects["scan_status"] == "not_seen"].groupby("object_type")[
-        "object_id"
-    ]:
-        message = "The scan covers its place, but does not show it. It is still assessed."
-        issues.add_objects("warning", kind, ids, message)
-    counts = objects["scan_status"].value_counts().sort_index()
-    issues.add("info", f"Scan: {', '.join(f'{n} {status}' for status, n in counts.items())}.")
+    _report_scan(objects, issues)
     return replace(inputs, objects=objects)
 
 
+def _with_free_ids(new: gpd.GeoDataFrame, registered: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """An id that is taken gets a "+", as often as needed."""
+    keys, new = ["object_type", "object_id"], new.copy()
+    while (taken := pd.concat([registered[keys], new[keys]]).duplicated().to_numpy()).any():
+        new.loc[taken[len(registered) :], "object_id"] += "+"
+    return new
+
+
+def _report_scan(objects: pd.DataFrame, issues: Issues) -> None:
+    not_seen = objects[objects["scan_status"] == "not_seen"]
+    for kind, ids in not_seen.groupby("object_type")["object_id"]:
+        issues.add_objects("warning", kind, ids, say.NOT_SHOWN())
+    counts = objects["scan_status"].value_counts().sort_index()
+    counted = [_COUNTED[status](count=count) for status, count in counts.items()]
+    issues.add("info", say.SUMMARY(counts=counted))
+
+
 def _within(geometries: np.ndarray, coverage: shapely.STRtree) -> np.ndarray:
-    inside = coverage.query(shapely.centroid(geometries), "intersects")[0]
+    inside, _ = coverage.query(shapely.centroid(geometries), "intersects")
     return np.isin(np.arange(len(geometries)), inside)
+
+
+def _match_trees(trees: gpd.GeoDataFrame, seen: gpd.GeoDataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """Per registered tree the scanned one that it is, or -1; and whether that match is sure."""
+    stems, tops = trees.geometry.to_numpy(), seen.geometry.to_numpy().copy()
+    close = pair_up(stems, tops, SAME_TREE_M)
+    sure = close >= 0
+    # The top of a wide or leaning crown may be further from its stem.
+    tops[close[sure]] = None
+    radius = (seen["crown_diameter_m"] / 2).fillna(0).clip(0, _WIDEST_MATCH_M).to_numpy()
+    far = pair_up(np.where(sure, np.array(None), stems), tops, radius)
+    return np.where(sure, close, far), sure
 
 
 def _update_trees(
     trees: gpd.GeoDataFrame, seen: gpd.GeoDataFrame, issues: Issues
 ) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
     """The registered trees, and the scanned ones that are none of them."""
-    stems, tops = trees.geometry.to_numpy(), seen.geometry.to_numpy().copy()
-    close = pair_up(stems, tops, SAME_TREE_M)
-    # The top of a wide or leaning crown may be further from its stem.
-    tops[close[close >= 0]] = None
-    radius = (seen["crown_diameter_m"] / 2).fillna(0).clip(0, _WIDEST_MATCH_M).to_numpy()
-    far = pair_up(np.where(close < 0, stems, np.array(None)), tops, radius)
-    twin = np.maximum(close, far)
+    twin, sure = _match_trees(trees, seen)
     now = seen.reindex(twin).set_axis(trees.index)
 
     # A lower height could pass a tree, so it takes a sure match. A bush beside it is none.
-    doubtful = (now["height_m"] < trees["height_m"] * np.where(close >= 0, 0.5, 1)).to_numpy()
+    doubtful = (now["height_m"] < trees["height_m"] * np.where(sure, 0.5, 1)).to_numpy()
     issues.add_objects(
         "warning",
         "tree",
-        trees.loc[doubtful & (close >= 0), "object_id"],
-        "The scan shows it at under half its registered height. The registered sizes are kept.",
+        trees.loc[doubtful & sure, "object_id"],
+        say.MUCH_LOWER(),
     )
     fresh = (twin >= 0) & ~doubtful
     better = (now["stem_diameter_source"] == "measured") | trees["stem_diameter_m"].isna()
@@ -144,8 +162,8 @@ def _update_buildings(
     roof = covering(footprints, roofs.geometry.to_numpy())
     buildings["height_m"] = roofs["height_m"].reindex(roof).to_numpy()
     buildings.loc[roof >= 0, "scan_status"] = "seen"
-    parts, of = unregistered(roofs.geometry.to_numpy(), footprints)
-    new = roofs.iloc[of].set_geometry(gpd.array.from_shapely(parts, roofs.crs))
+    parts, roof_of_part = unregistered(roofs.geometry.to_numpy(), footprints)
+    new = roofs.iloc[roof_of_part].set_geometry(gpd.array.from_shapely(parts, roofs.crs))
     return buildings, new.assign(object_type="building")
 
 
@@ -156,18 +174,19 @@ def _with_earlier(
     parts = []
     for name, layer in read_result(previous, "trees", "buildings").items():
         kind = name.removesuffix("s")
-        own = new[new["object_type"] == kind].copy()
-        old = layer[layer["object_id"].str.startswith(SCAN_PREFIX)].to_crs(new.crs)
-        old = old.filter(
+        current = new[new["object_type"] == kind].copy()
+        earlier = layer[layer["object_id"].str.startswith(SCAN_PREFIX)].to_crs(new.crs)
+        earlier = earlier.filter(
             ["object_id", "geometry", *_SIZES, "height_source", "stem_diameter_source"]
         )
-        places = old.geometry.to_numpy()
-        twin = pair_up(own.geometry.to_numpy(), places, SAME_TREE_M)
-        own.loc[twin >= 0, "object_id"] = old["object_id"].to_numpy()[twin[twin >= 0]]
+        places = earlier.geometry.to_numpy()
+        twin = pair_up(current.geometry.to_numpy(), places, SAME_TREE_M)
+        current.loc[twin >= 0, "object_id"] = earlier["object_id"].to_numpy()[twin[twin >= 0]]
         listed = registered.geometry[registered["object_type"] == kind].to_numpy()
-        gone = _within(places, coverage) | np.isin(np.arange(len(old)), twin)
+        # An earlier object goes if this scan can see its place, has found it, or it is registered.
+        gone = _within(places, coverage) | np.isin(np.arange(len(earlier)), twin)
         gone |= pair_up(places, listed, SAME_TREE_M) >= 0
-        parts += [own, old[~gone].assign(object_type=kind, scan_status="not_covered")]
+        parts += [current, earlier[~gone].assign(object_type=kind, scan_status="not_covered")]
     return pd.concat(parts, ignore_index=True)
 
 
@@ -183,7 +202,9 @@ def with_surface(inputs: Inputs, surface: list[Tile], terrain: list[Tile]) -> In
     trees = objects[asked & (objects["height_source"] != "scan")]
     xy = shapely.get_coordinates(trees.geometry.to_numpy())
     height = pd.Series(highest_around(surface, xy) - ground_around(terrain, xy), trees.index)
-    height = height[height.between(_LOWEST_TREE_M, 60) & ~(trees["height_m"] >= height)]
+    height = height[
+        height.between(_LOWEST_TREE_M, _HIGHEST_TREE_M) & ~(trees["height_m"] >= height)
+    ]
     objects.loc[height.index, "height_m"] = height.round(2)
     objects.loc[height.index, "height_source"] = "surface"
     return replace(inputs, objects=objects)

@@ -6,23 +6,19 @@ import numpy as np
 import pandas as pd
 
 from assessment.categories import (
-    ASSUMED_N,
-    LENGTH_EFFECT,
-    OMEGA,
-    category,
     category_bounds,
-    length_factor,
+    reference_categories,
+    requirement,
 )
-from assessment.terms import NO_CATEGORY
 from geo.reference_line import ReferenceLine
 from geo.sections import SLIVER_M, gaps_and_overlaps, section_spans
 from pipeline.errors import InputError
 from pipeline.inputs import Inputs
 from pipeline.inputs.project import Project
 from pipeline.support.issues import Issues
+from pipeline.support.messages import sections as say
 
-# How WBI2017 classes the result of a mechanism that has no probability.
-_JUDGED = {"sufficient": "IIv", "insufficient": "Vv"}
+_KEYS = ["section", "traject"]
 
 
 @dataclass(frozen=True)
@@ -35,41 +31,50 @@ class Sections:
 
 def place_sections(project: Project, inputs: Inputs, issues: Issues) -> Sections:
     lines, given = inputs.lines, inputs.sections
-    spans = section_spans(lines, given)
-    # The overshoot of a section into the next traject is a matter of drawing.
-    lengths = (spans["to_m"] - spans["from_m"]).groupby([spans["section"], spans["traject"]])
-    length = lengths.transform("sum")
-    longest = length.groupby(spans["section"]).transform("max")
-    spans = spans[(length > SLIVER_M) | (length == longest)]
-
-    keys = ["section", "traject"]
-    placed = spans.groupby(keys, as_index=False).agg(from_m=("from_m", "min"), to_m=("to_m", "max"))
-    astray = given[~given.index.isin(placed["section"])]
-    for row in astray.itertuples():
-        issues.add(
-            "warning",
-            f"{row.mechanism} section '{row.section_id}' does not lie along a reference line, so "
-            "no object gets its result. Check its geometry, chainage and traject.",
-        )
-    home = astray["traject"].fillna(next(iter(lines))) if len(lines) == 1 else astray["traject"]
-    placed = pd.concat([placed, pd.DataFrame({"section": astray.index, "traject": home})])
-    placed = placed.sort_values(keys, ignore_index=True)
-
-    own = pd.DataFrame(given.drop(columns=["geometry", "traject", "from_m", "to_m"]))
-    table = placed.join(own, on="section")
+    spans = _without_overshoots(section_spans(lines, given))
+    places = _places(given, spans, lines, issues)
+    stated = pd.DataFrame(given.drop(columns=["geometry", "traject", "from_m", "to_m"]))
+    table = places.join(stated, on="section")
     if "safety_factor" in table:  # its probability is calibrated for primary dikes only
         regional = table["traject"].isin([t.id for t in project.trajects if t.ipo_class])
         table.loc[regional & table["safety_factor"].notna(), "p_ref"] = np.nan
+
     table = table.join(_requirements(project, table, lines, issues))
     if "sensitive_fraction" in table:  # for the assembly; the traject's N keeps the block's a
         table["a"] = table["sensitive_fraction"].fillna(table["a"])
-    bounds = category_bounds(*(table[k] for k in ("signal_norm", "lower_limit", "omega", "N")))
+    bounds = category_bounds(table["signal_norm"], table["lower_limit"], table["omega"], table["N"])
     table["category_ref"] = _categories(table, bounds, issues)
-    spans = spans.merge(table[[*keys, "mechanism"]].reset_index(names="row"), on=keys)
+
+    # From here on, `section` is a row of the table and no longer one of the input.
+    spans = spans.merge(table[[*_KEYS, "mechanism"]].reset_index(names="row"), on=_KEYS)
     spans = spans.drop(columns="section").rename(columns={"row": "section"})
     _report_coverage(spans, lines, issues)
     columns = inputs.section_columns.loc[table.pop("section")].reset_index(drop=True)
-    return Sections(table, columns, spans, np.vstack([bounds, np.full(5, np.nan)]))
+    no_section = np.full(bounds.shape[1], np.nan)
+    return Sections(table, columns, spans, np.vstack([bounds, no_section]))
+
+
+def _without_overshoots(spans: pd.DataFrame) -> pd.DataFrame:
+    """The overshoot of a section into the next traject is a matter of drawing."""
+    lengths = (spans["to_m"] - spans["from_m"]).groupby([spans["section"], spans["traject"]])
+    in_traject = lengths.transform("sum")
+    longest = in_traject.groupby(spans["section"]).transform("max")
+    return spans[(in_traject > SLIVER_M) | (in_traject == longest)]
+
+
+def _places(
+    given: pd.DataFrame, spans: pd.DataFrame, lines: dict[str, ReferenceLine], issues: Issues
+) -> pd.DataFrame:
+    """A row per section and traject. A section that lies along no line has no chainage."""
+    placed = spans.groupby(_KEYS, as_index=False).agg(
+        from_m=("from_m", "min"), to_m=("to_m", "max")
+    )
+    astray = given[~given.index.isin(placed["section"])]
+    for row in astray.itertuples():
+        issues.add("warning", say.ASTRAY(mechanism=row.mechanism, section=row.section_id))
+    traject = astray["traject"].fillna(next(iter(lines))) if len(lines) == 1 else astray["traject"]
+    unplaced = pd.DataFrame({"section": astray.index, "traject": traject})
+    return pd.concat([placed, unplaced]).sort_values(_KEYS, ignore_index=True)
 
 
 def _requirements(
@@ -77,58 +82,57 @@ def _requirements(
 ) -> pd.DataFrame:
     """The norms, ω, a, b and N of each section, from its block and its traject."""
     names = ["signal_norm", "lower_limit", "omega", "a", "b", "N"]
-    found = pd.DataFrame(np.nan, index=table.index, columns=names).assign(level=None)
+    columns = pd.DataFrame(np.nan, index=table.index, columns=names).assign(level=None)
     for number, block in enumerate(project.sections):
-        mechanism = block.mechanism
-        a, b = LENGTH_EFFECT.get(mechanism, (np.nan, np.nan))
-        a, b = (a if block.a is None else block.a), block.b or b
-        omega = block.omega or OMEGA.get(mechanism, np.nan)
-        found.loc[table["block"] == number, "level"] = block.level
+        mechanism, in_block = block.mechanism, table["block"] == number
+        columns.loc[in_block, "level"] = block.level
         for traject in project.trajects:
-            rows = (table["block"] == number) & (table["traject"] == traject.id)
+            rows = in_block & (table["traject"] == traject.id)
             if traject.ipo_class or not rows.any():
                 continue
-            n = block.N or length_factor(a, b, traject.length_m or lines[traject.id].length)
-            needed = table.loc[rows, "p_ref"].notna().any()
-            if np.isnan(n) and mechanism in ASSUMED_N and needed:
-                n = ASSUMED_N[mechanism]
-                issues.add(
-                    "warning",
-                    f"{mechanism} of traject {traject.id}: N = {n:g} is assumed, the safe end of "
-                    "the official 1 to 3. Give the traject's own N in its [[sections]] block.",
-                )
-            if needed and np.isnan(omega * n):
+            has_probabilities = table.loc[rows, "p_ref"].notna().any()
+            required = requirement(
+                mechanism,
+                traject.length_m or lines[traject.id].length,
+                omega=block.omega,
+                a=block.a,
+                b=block.b,
+                n=block.N,
+                has_probabilities=has_probabilities,
+            )
+            if required.n_assumed:
+                message = say.N_ASSUMED(mechanism=mechanism, traject=traject.id, n=required.n)
+                issues.add("warning", message)
+            if has_probabilities and not required.complete:
                 raise InputError(
                     f"{project.path}: [[sections]] block {number + 1}: {mechanism} has no standard "
                     "requirement to class a probability by. Set `omega` and `N` in the block, or "
                     "give each section a `category` or a `judgement`."
                 )
-            found.loc[rows, names] = [traject.signal_norm, traject.lower_limit, omega, a, b, n]
-    return found
+            norms = [traject.signal_norm, traject.lower_limit]
+            columns.loc[rows, names] = [*norms, required.omega, required.a, required.b, required.n]
+    return columns
 
 
 def _categories(table: pd.DataFrame, bounds: np.ndarray, issues: Issues) -> pd.Series:
-    computed = pd.Series(category(table["p_ref"], bounds), index=table.index, dtype=object)
-    computed = computed.mask(computed == NO_CATEGORY)
-    stated = table["category"].astype(object).mask(table["category"] == NO_CATEGORY)
-    for row in table[computed.notna() & stated.notna() & (computed != stated)].itertuples():
-        issues.add(
-            "warning",
-            f"{row.mechanism} section '{row.section_id}' is given category {row.category}, but its "
-            f"probability is in {computed[row.Index]}, which is used. Check the norms, ω and N.",
+    categories = reference_categories(table, bounds)
+    for row in table.join(categories)[categories["contradicted"]].itertuples():
+        message = say.OTHER_CATEGORY(
+            mechanism=row.mechanism,
+            section=row.section_id,
+            stated=row.category,
+            computed=row.category_ref,
         )
-    judged = table["judgement"].map(_JUDGED).astype(object)
-    return computed.fillna(stated).fillna(judged).fillna(NO_CATEGORY).astype("str")
+        issues.add("warning", message)
+    return categories["category_ref"]
 
 
 def _report_coverage(spans: pd.DataFrame, lines: dict[str, ReferenceLine], issues: Issues) -> None:
-    for (mechanism, traject), own in spans.groupby(["mechanism", "traject"]):
-        for start, end, count in gaps_and_overlaps(own, lines[traject].length).to_numpy():
+    for (mechanism, traject), along in spans.groupby(["mechanism", "traject"]):
+        for start, end, sections in gaps_and_overlaps(along, lines[traject].length).to_numpy():
             if end - start > SLIVER_M:
-                what = (
-                    "sections overlap; the worse one counts there"
-                    if count
-                    else "a gap without a section; objects there have no reference"
+                what = say.OVERLAP() if sections else say.GAP()
+                message = say.COVERAGE(
+                    mechanism=mechanism, traject=traject, start=start, end=end, what=what
                 )
-                place = f"{mechanism} of traject {traject}, chainage {start:.0f} to {end:.0f} m"
-                issues.add("warning", f"{place}: {what}.")
+                issues.add("warning", message)

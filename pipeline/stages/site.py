@@ -16,6 +16,7 @@ from pipeline.stages.objects import Objects, survey_objects
 from pipeline.stages.register import with_scan, with_surface
 from pipeline.stages.sections import Sections
 from pipeline.support.issues import Issues
+from pipeline.support.messages import dikes as say
 from pipeline.support.workers import Spread, in_turn
 
 if TYPE_CHECKING:
@@ -34,8 +35,7 @@ def open_terrain(project: Project, paths: list[Path], issues: Issues) -> list[Ti
     if bare := [tile.path.name for tile in tiles if not tile.has_crs]:
         issues.add(
             "info",
-            f"{len(bare)} terrain tile(s), such as {bare[0]}, state no coordinate system; "
-            f"{project.crs} is assumed.",
+            say.TERRAIN_CRS_ASSUMED(count=len(bare), example=bare[0], crs=project.crs),
         )
     return tiles
 

@@ -5,6 +5,7 @@ import re
 import pandas as pd
 
 from pipeline.support.issues import Issues
+from pipeline.support.messages import reading as say
 
 _RESERVED = ("fid", "geom", "geometry")  # by the GeoPackage and its writer
 _PLAIN = ("string", "integer", "floating", "boolean", "mixed-integer-float", "datetime")
@@ -21,7 +22,7 @@ def with_user_columns(
         while free.lower() in taken:
             free += "_input"
         if free != str(name).strip():
-            issues.add("info", f"Layer {layer}: your column '{name}' is written as '{free}'.")
+            issues.add("info", say.COLUMN_RENAMED(layer=layer, name=name, written=free))
         taken.add(free.lower())
         if values.dtype == object or values.dtype.kind == "m":
             plain = pd.api.types.infer_dtype(values) in _PLAIN

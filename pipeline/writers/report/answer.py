@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from assessment.terms import PASSED, VERDICTS
-from pipeline.writers.report.dutch import in_dutch
+from pipeline.support.dutch import in_dutch
+from pipeline.support.messages import report as say
 
 _REASONS_SHOWN = 12
-_AWAITING = "The simple assessment does not pass it; it awaits the results in the worklist."
 
 
 def answer(layers: dict[str, pd.DataFrame], info: pd.Series) -> dict[str, Any]:
@@ -44,8 +44,8 @@ def answer(layers: dict[str, pd.DataFrame], info: pd.Series) -> dict[str, Any]:
 def _open(results: pd.DataFrame, language: str) -> pd.DataFrame:
     """The number of objects for each mechanism and kind of reason."""
     rows = results[results["verdict"].isin(["assess_further", "no_reference"])]
-    reason = rows["reason"].mask(rows["reason"].str.startswith("Table 2-4"), _AWAITING)
-    reason = reason.mask(reason.str.startswith("Risk class"), "No section with a result lies here.")
+    reason = rows["reason"].mask(rows["reason"].str.startswith("Table 2-4"), say.AWAITING())
+    reason = reason.mask(reason.str.startswith("Risk class"), say.NO_SECTION())
     found = rows.assign(reason=reason).groupby(["verdict", "reason", "mechanism"]).size()
     table = found.groupby(["verdict", "reason"]).sum().rename("count").reset_index()
     table["mechanisms"] = [

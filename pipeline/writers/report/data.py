@@ -9,9 +9,9 @@ import pandas as pd
 import shapely
 
 from geo.dike import LINE_TYPES
+from pipeline.support.dutch import in_dutch
 from pipeline.support.words import words
 from pipeline.writers import legends
-from pipeline.writers.report.dutch import in_dutch
 
 _KEY = ["object_type", "object_id"]
 _OF_OBJECT = """verdict risk_class governing_mechanism mechanisms_not_assessed traject chainage_m
@@ -45,9 +45,12 @@ _TABLES = {
     "trajects": "traject length_m",
 }
 _PER_OBJECT = ("results", "calculated", "measures", "issues")
-_SENTENCES = (  # ours, unlike the reason of an override
-    *(("results", "reason"), ("catalogue", "reason")),
-    *(("issues", "message"), ("overrides", "lapsed_because")),
+SENTENCE_COLUMNS = (  # ours, unlike the reason of an override
+    ("results", "reason"),
+    ("catalogue", "reason"),
+    ("issues", "message"),
+    ("overrides", "lapsed_because"),
+    ("models", "problem"),
 )
 _LEGENDS = {
     "verdict": legends.VERDICTS,
@@ -97,7 +100,8 @@ def page_data(
     packed = bytearray()
     described = {
         name: {
-            c: _pack(table[c], packed, language == "nl" and (name, c) in _SENTENCES) for c in table
+            c: _pack(table[c], packed, language == "nl" and (name, c) in SENTENCE_COLUMNS)
+            for c in table
         }
         for name, table in sorted(tables.items())
     }
@@ -118,10 +122,13 @@ def _objects(layers: dict[str, pd.DataFrame]) -> pd.DataFrame:
     """Trees and buildings together, with none of the user's own columns."""
     info = set(layers["run_info"]["key"])
     # In a result without these inputs, columns of these names would be the user's.
-    optional = ["fragile"] * ("robustness" in layers) + ["override_verdict"] * (
-        "overrides" in layers
-    )
-    optional += ["scan_status", "height_m"] * ("fingerprint:point_clouds" in info)
+    optional = []
+    if "robustness" in layers:
+        optional.append("fragile")
+    if "overrides" in layers:
+        optional.append("override_verdict")
+    if "fingerprint:point_clouds" in info:
+        optional += ["scan_status", "height_m"]
     parts = []
     for kind, own in _OF_KIND.items():
         names = dict.fromkeys(["object_id", *f"{_OF_OBJECT} {own}".split(), *optional, "geometry"])
@@ -181,7 +188,7 @@ def _pack(column: pd.Series, packed: bytearray, dutch: bool) -> dict[str, Any]:
         codes, distinct = pd.factorize(column)
         values, described["values"] = codes.astype("<i4"), distinct.tolist()
         if dutch:
-            described["values"] = in_dutch(described["values"], column.name == "reason")
+            described["values"] = in_dutch(described["values"])
     # All first bytes, then all second ones and so on: those compress far better.
     packed += values.view("u1").reshape(-1, 4).T.tobytes()
     return described

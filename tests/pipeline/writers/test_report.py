@@ -13,9 +13,10 @@ from playwright.sync_api import expect, sync_playwright
 from assessment.catalogue import load_catalogue
 from assessment.regional import tree_rules
 from pipeline import run_project
+from pipeline.support.dutch import in_dutch, recognise
 from pipeline.writers import legends
 from pipeline.writers.report.answer import one_in
-from pipeline.writers.report.dutch import in_dutch
+from pipeline.writers.report.data import SENTENCE_COLUMNS
 from tests.pipeline.worked_example import pit, write_case
 
 DEMO = Path(__file__).parents[3] / "data_samples" / "demo" / "nwo.toml"
@@ -160,11 +161,18 @@ def test_our_reasons_have_a_dutch_form(demo):
     english = r"\b(the|and|with|of the|no|from|not|core|slope)\b"
     assert [text for text in in_dutch(texts) if re.search(english, text)] == []
     assert in_dutch(
-        ["With r = 1.25 the section drops from category IVv to Vv.", "Step 4.3: x"]
+        ["With r = 1.25 the section drops from category IVv to Vv.", "Step 4.3: clay core."]
     ) == [
         "Met r = 1,25 zakt het vak van categorie IVv naar Vv.",
-        "Stap 4.3: x",
+        "Stap 4.3: kleikern.",
     ]
+
+
+def test_every_sentence_of_the_demo_is_recognised(demo):
+    layers = demo[1]
+    stored = [layers[name][column] for name, column in SENTENCE_COLUMNS if name in layers]
+    texts = {text for column in stored for text in column.dropna()}
+    assert [text for text in texts if recognise(text) is None] == []
 
 
 def test_probabilities_read_as_one_in():

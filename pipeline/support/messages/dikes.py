@@ -1,0 +1,49 @@
+"""Messages on the lines and the terrain of a dike."""
+
+from assessment.sentences import Name, Sentence
+
+PIECES_JOINED = Sentence(
+    "Traject {traject}: {count:d} pieces are joined into one line, which starts at {x:.0f}, "
+    "{y:.0f}. Chainage and water_side follow that direction.",
+    "Traject {traject}: {count} stukken zijn samengevoegd tot één lijn, die begint op {x}, {y}. "
+    "Metrering en water_side volgen die richting.",
+)
+NO_LINE_TYPE = Name("(empty)", "(leeg)")
+UNKNOWN_LINE_TYPES = Sentence(
+    "{source:name}: the line types {types:names} are not known and not used. Known are {known} "
+    "and their Dutch names.",
+    "{source}: de lijntypen {types} zijn onbekend en niet gebruikt. Bekend zijn {known} en hun "
+    "Nederlandse namen.",
+)
+ROWS_WITHOUT_LINE = Sentence(
+    "{source:name}: {count:d} row(s) hold no line: {rows}.",
+    "{source}: {count} rij(en) bevatten geen lijn: {rows}.",
+)
+TERRAIN_CRS_ASSUMED = Sentence(
+    "{count:d} terrain tile(s), such as {example}, state no coordinate system; {crs} is assumed.",
+    "{count} hoogtetegel(s), zoals {example}, noemen geen coördinatenstelsel; {crs} is aangenomen.",
+)
+NO_WATER_SIDE = Sentence(
+    "Traject {traject} has no water_side, so offsets are positive to the left, and no lines are "
+    "found in the terrain.",
+    "Traject {traject} heeft geen water_side, dus afstanden zijn positief naar links, en er "
+    "zijn geen lijnen in het hoogtemodel gezocht.",
+)
+LINES_FOUND = Sentence(
+    "Traject {traject}: where no characteristic line is drawn, its zones rest on lines found in "
+    "the terrain. Check them in the layer `found_lines`.",
+    "Traject {traject}: waar geen kenmerkende lijn is getekend, berusten de zones op lijnen uit "
+    "het hoogtemodel. Controleer die in de laag `found_lines`.",
+)
+LINES_OUT_OF_ORDER = Sentence(
+    "the characteristic lines are out of order. Correct their place or type",
+    "de kenmerkende lijnen liggen in de verkeerde volgorde. Verbeter hun ligging of type",
+)
+LINE_MISSING = Sentence(
+    "a crest or toe line is missing. Draw it, or give the traject a `profile`",
+    "een kruin- of teenlijn ontbreekt. Teken die, of geef het traject een `profile`",
+)
+UNKNOWN_ZONES = Sentence(
+    "Traject {traject}, chainage {start:.0f} to {end:.0f} m has unknown zones: {why:text}.",
+    "Traject {traject}, metrering {start} tot {end} m heeft onbekende zones: {why}.",
+)
