@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from assessment.sentences import stability as say
 from assessment.stability.model import Line, Model, ReferenceLine, level
 from assessment.stability.stresses import ground, water_level
 
-WATER_ENTERS = "The hole lets outer water into the dike; the phreatic line was not raised for it."
+WATER_ENTERS = say.WATER_ENTERS()
 _RUN_OUT_M = 0.1
 
 
