@@ -94,3 +94,10 @@ def smaller_but_worse(height_m: float) -> float | None:
     plate = tree_load(height_m).root_plate_m
     worse = (h for h, _, own in _SIZES if h < height_m and h**3 / own > height_m**3 / plate)
     return next((float(h) for h in worse), None)
+
+
+def standard_heights(height_m: np.ndarray, crown_diameter_m: np.ndarray) -> np.ndarray:
+    """The height [m] of the annex's tree that catches as much wind, if the crown is wider than its."""
+    crown = np.fmax(crown_diameter_m, 0.7 * height_m)
+    moment = crown**2 * (height_m - np.minimum(crown, height_m) / 2)
+    return np.maximum(np.cbrt(moment / (0.7**2 * 0.65)).round(3), height_m)

@@ -90,7 +90,7 @@ class _Work:
             wet = Section(saturated(self.section.model, size, start, end))
             return _records(end, weakest(base, [wet], (start, end), _WHOLE_MODEL), direction)
         (left, right), (first, last) = along((start, end), direction), reach(base)
-        if right < first or left > last:
+        if right < first or left > last or size == 0:
             return np.zeros(PER_PLACE, SLIDE)
         effort = exact if request.exact else ROUNDED
         found = weakest(base, *placed(base, _situation(request)), effort)

@@ -1,6 +1,7 @@
 """The factors of safety of a D-Stability file, as `nwo stability` reports them."""
 
 from dataclasses import dataclass, replace
+from math import inf, isfinite
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +40,8 @@ class Outcome:
         if effect:
             found["factor_without_object"] = effect.without.factor
             found["assess_further"] = effect.assess_further
+            if isfinite(effect.width):
+                found["slide_width_m"] = effect.width
         return found
 
 
@@ -62,13 +65,13 @@ def search_space(given: Calculation) -> Space:
         return space
 
 
-def _calculate(given: Calculation, new_search: bool, situation: Situation | None) -> Outcome:
+def _calculate(given: Calculation, new_search: bool, situation: Situation | None, length: float) -> Outcome:
     if given.reason:
         return Outcome(given)
     try:
         if situation:
             space = given.space if given.surface else search_space(given)
-            effect = influence(given.model, space, situation, given.surface)
+            effect = influence(given.model, space, situation, given.surface, length)
             return Outcome(given, effect.with_object, True, effect)
         if given.surface and not new_search:
             return Outcome(given, evaluate(Section(given.model), given.surface))
@@ -79,10 +82,13 @@ def _calculate(given: Calculation, new_search: bool, situation: Situation | None
 
 
 def calculate_stix(
-    path: Path, new_search: bool = False, situation: Situation | None = None
+    path: Path, new_search: bool = False, situation: Situation | None = None, length: float = inf
 ) -> list[Outcome]:
-    """Every calculation in the file, from its input. One with no slip surface is searched."""
-    return [_calculate(given, new_search, situation) for given in read_stix(path)]
+    """Every calculation in the file, from its input. One with no slip surface is searched.
+
+    `length` is that of the object along the dike.
+    """
+    return [_calculate(given, new_search, situation, length) for given in read_stix(path)]
 
 
 def _draw(axes: Any, model: Model, slide: Slide) -> None:

@@ -48,7 +48,10 @@ def _numbers(
 
 
 def _models(reading: Reading, table: Table) -> dict[str, pd.Series]:
-    """`models` holds a tuple of (path, probability) for each subsoil scenario."""
+    """`models` holds a tuple of (path, probability) for each subsoil scenario.
+
+    Several scenarios without any probability have NaN.
+    """
     columns, usable = {"model_calculation": table.text("model_calculation")}, table.filled("model")
     for role in MARK_ROLES:
         columns[role], wrong = _numbers(reading, table, role, -1e6, 1e6, units.X_IN_MODEL())
@@ -65,13 +68,17 @@ def _models(reading: Reading, table: Table) -> dict[str, pd.Series]:
     shares, counts = try_probabilities(shares, table.source.decimal), names.groupby(level=0).size()
     stated = shares.groupby(level=0).agg(["count", "sum"]).reindex(counts.index, fill_value=0)
     fits = (stated["count"] == counts) & ((stated["sum"] - 1).abs() <= 0.011)
-    fits |= (counts == 1) & ~counts.index.isin(shares.index)
+    fits |= ~counts.index.isin(shares.index)
     unfit = usable & ~fits.reindex(usable.index, fill_value=False)
     why = say.MODEL_PROBABILITIES()
     _warn(reading, table, unfit, "model_probability", why)
 
+    def weights(row: int) -> list[float]:
+        unstated = [1.0] if counts[row] == 1 else [np.nan] * counts[row]
+        return list(shares[[row]]) if row in shares else unstated
+
     models = {
-        row: tuple(zip(paths[[row]], shares[[row]] if row in shares else [1.0], strict=True))
+        row: tuple(zip(paths[[row]], weights(row), strict=True))
         for row in table.rows.index[usable & ~lost & ~unfit]
     }
     reading.files.setdefault("models", []).extend(paths.dropna().unique())

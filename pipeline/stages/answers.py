@@ -2,8 +2,9 @@
 
 import hashlib
 import json
+import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
@@ -12,16 +13,15 @@ from pathlib import Path
 import numpy as np
 
 import assessment.stability
-from assessment.errors import AssessmentError
-from assessment.stability.requests import Request
+from assessment.stability.requests import OWN, PATHS, SLIDE, WIDE, Request
 from pipeline.readers.stix import Calculation
 from pipeline.support.files import write_fresh
 from pipeline.support.progress import Progress, silent
 from pipeline.support.workers import Spread, in_turn
 
 Answers = dict[Request, np.ndarray]
-_ALWAYS = (Request("wide"), Request("pit"), Request("tree", 10.0), Request("tree", 20.0))
-_NOTHING = np.full((2, 9), np.nan)  # for a request that no slide answers
+_DAMAGED = (OSError, ValueError, TypeError, zlib.error)
+_SHARED = (OWN, WIDE, PATHS)  # what every search with an object starts from
 
 
 @dataclass
@@ -31,7 +31,8 @@ class Store:
     progress: Progress = silent
     calculations: dict[str, Calculation] = field(default_factory=dict)
     answers: dict[str, Answers] = field(default_factory=dict)
-    _running: tuple[Mapping[str, list[Request]], Iterable[list[np.ndarray]]] = ({}, ())
+    thorough: bool = False
+    _running: tuple[Sequence[str], Iterable[Answers]] = ((), ())
 
     def add(self, path: Path, number: int, calculation: Calculation) -> str:
         """Returns its id, which changes with the file and with the code that calculates it."""
@@ -40,17 +41,29 @@ class Store:
             self.calculations[id_], self.answers[id_] = calculation, self._kept(id_)
         return id_
 
+    def anew(self) -> "Store":
+        """A store of the same models, which answers an exact request by a whole new search.
+
+        That is slow, and serves to check a run. It keeps nothing on disk.
+        """
+        known = {
+            id_: {request: slides for request, slides in answers.items() if not request.exact}
+            for id_, answers in self.answers.items()
+        }
+        return Store(None, self.spread, self.progress, self.calculations, known, thorough=True)
+
     def start(self, wanted: set[tuple[str, Request]]) -> None:
         """Have the workers begin on what is not known yet. `ask` waits for them."""
         self._finish()
-        # Each round of work on a model starts with its wide search, so one round should do.
-        widely = {id_ for id_, request in wanted if request.kind not in ("stored", "own")}
         new = defaultdict(list)
-        for id_, request in sorted(wanted | {(id_, r) for id_ in widely for r in _ALWAYS}):
+        for id_, request in sorted(wanted):
             if request not in self.answers[id_]:
                 new[id_].append(request)
-        tasks = [(self.calculations[id_], requests) for id_, requests in new.items()]
-        self._running = new, self.spread(_answer, tasks)
+        tasks = []
+        for id_, requests in new.items():
+            kept = {r: self.answers[id_][r] for r in _SHARED if r in self.answers[id_]}
+            tasks.append((self.calculations[id_], requests, kept, self.thorough))
+        self._running = list(new), self.spread(_answer, tasks)
 
     def ask(self, wanted: set[tuple[str, Request]]) -> dict[tuple[str, Request], np.ndarray]:
         self.start(wanted)
@@ -58,34 +71,35 @@ class Store:
         return {(id_, request): self.answers[id_][request] for id_, request in wanted}
 
     def _finish(self) -> None:
-        (new, results), self._running = self._running, ({}, ())
-        for done, (id_, found) in enumerate(zip(new, results, strict=True), 1):
-            self.answers[id_].update(zip(new[id_], found, strict=True))
+        (ids, results), self._running = self._running, ([], ())
+        for done, (id_, found) in enumerate(zip(ids, results, strict=True), 1):
+            self.answers[id_].update(found)
             self._keep(id_)
-            self.progress("Calculating stability models", done, len(new))
+            self.progress("Calculating stability models", done, len(ids))
 
     def _kept(self, id_: str) -> Answers:
         if self.folder:
-            with suppress(OSError, ValueError, TypeError):  # a damaged cache is calculated again
-                pairs = json.loads((self.folder / f"{id_}.json").read_bytes())
-                return {Request(*key): np.array(rows, float).reshape(-1, 9) for key, rows in pairs}
+            with suppress(*_DAMAGED):  # a damaged cache is calculated again
+                packed = (self.folder / f"{id_}.bin").read_bytes()
+                index, _, numbers = zlib.decompress(packed).partition(b"\n")
+                slides = np.frombuffer(numbers, SLIDE)
+                return {Request(*key): slides[first:stop] for key, first, stop in json.loads(index)}
         return {}
 
     def _keep(self, id_: str) -> None:
+        """A line of JSON that says which slides answer which request, and then those slides."""
         if self.folder:
-            text = json.dumps([(key, rows.tolist()) for key, rows in self.answers[id_].items()])
-            write_fresh(self.folder / f"{id_}.json", lambda path: path.write_bytes(text.encode()))
+            answers = self.answers[id_]
+            edges = np.cumsum([0, *map(len, answers.values())]).tolist()
+            index = json.dumps(list(zip(answers, edges, edges[1:], strict=False))).encode()
+            packed = zlib.compress(b"".join([index, b"\n", *(a.tobytes() for a in answers.values())]), 1)
+            write_fresh(self.folder / f"{id_}.bin", lambda path: path.write_bytes(packed))
 
 
-def _answer(given: Calculation, requests: list[Request]) -> list[np.ndarray]:
-    from assessment.stability.influence_lines import answer  # the compiler takes a second to load
+def _answer(given: Calculation, requests: list[Request], kept: Answers, anew: bool) -> Answers:
+    from assessment.stability.answering import answer  # the compiler takes a second to load
 
-    try:
-        return answer(given.model, given.space, given.surface, requests)
-    except AssessmentError:
-        if len(requests) == 1:
-            return [_NOTHING]
-        return [_answer(given, [request])[0] for request in requests]
+    return answer(given.model, given.space, given.surface, requests, kept, anew)
 
 
 @cache

@@ -14,10 +14,10 @@ import shapely
 from assessment.effects.stability import Scenario
 from assessment.errors import ModelError
 from assessment.reliability import MODEL_FACTORS
-from assessment.stability.inflow import inlet_depths
+from assessment.stability.inflow import outer_water_level
 from assessment.stability.landmarks import find_landmarks
 from assessment.stability.model import Model
-from assessment.stability.requests import ENTRY, EXIT, VALUE, Request
+from assessment.stability.requests import OWN, STORED, WIDE, ends
 from assessment.stability.stresses import ground, water_level
 from pipeline.errors import FileError
 from pipeline.inputs.geotechnics import MARK_ROLES
@@ -27,7 +27,6 @@ from pipeline.support.issues import Issues
 from pipeline.support.messages import models as say
 
 _MISS = 0.05  # of a stored factor
-_STORED, _OWN, _WIDE = map(Request, ("stored", "own", "wide"))
 _COLUMNS = {
     **dict.fromkeys(
         ("section_id", "mechanism", "traject", "model", "calculation", "method"), "str"
@@ -67,8 +66,8 @@ def read_models(sections: pd.DataFrame, store: Store, widely: bool) -> list[dict
             rows.append(row)
     ids = {row["id"] for row in rows if "id" in row}
     checked = {id_ for id_ in ids if store.calculations[id_].stored_factor is not None}
-    asked = (_OWN, _WIDE) if widely else (_OWN,)
-    store.start({*product(ids, asked), *product(checked, [_STORED])})
+    asked = (OWN, WIDE) if widely else (OWN,)
+    store.start({*product(ids, asked), *product(checked, [STORED])})
     return rows
 
 
@@ -105,8 +104,8 @@ def model_layer(models: Models, issues: Issues) -> pd.DataFrame:
     """The layer `models`, with what the wide search found."""
     table = models.table.copy()
     used = table["section"].isin(models.scenarios)
-    wide = models.store.ask({(id_, _WIDE) for id_ in table.loc[used, "id"]})
-    table["factor_wide"] = table["id"].map({id_: rows[0, VALUE] for (id_, _), rows in wide.items()})
+    wide = models.store.ask({(id_, WIDE) for id_ in table.loc[used, "id"]})
+    table["factor_wide"] = table["id"].map({id_: rows["factor"][0] for (id_, _), rows in wide.items()})
     for row in table[table["factor_wide"] < (1 - _MISS) * table["factor"]].itertuples():
         issues.add(
             "warning",
@@ -119,20 +118,21 @@ def _scenario(
     row: dict[str, Any], given: Calculation, answers: Answers
 ) -> tuple[dict[str, Any], Scenario | None]:
     """The columns that the model adds to its row, and the scenario if it is usable."""
-    stated, own = np.array([row[role] for role in MARK_ROLES], float), answers[_OWN][0]
+    stated, own = np.array([row[role] for role in MARK_ROLES], float), answers[OWN][0]
+    entry, leave = ends(own)
     found = {
         "calculation": given.label,
         "method": given.method,
         "stored_factor": given.stored_factor,
-        "factor": own[VALUE],
+        "factor": own["factor"],
         "drawing": _drawing(given.model),
     }
     try:
         _check_factor(given, answers)
         inward = row["mechanism"] == "STBI"
-        landward = int(np.sign(own[EXIT] - own[ENTRY])) * (1 if inward else -1)
+        landward = int(np.sign(leave - entry)) * (1 if inward else -1)
         marks = np.where(
-            np.isnan(stated), find_landmarks(given.model, own[ENTRY], own[EXIT], landward), stated
+            np.isnan(stated), find_landmarks(given.model, entry, leave, landward), stated
         )
         found |= dict(zip(MARK_ROLES, marks, strict=True))
         source = {0: "found", len(stated): "given"}
@@ -144,18 +144,31 @@ def _scenario(
     levels = ground(given.model[-1], np.nan_to_num(np.r_[crest, crest.mean(), toe]))
     height = levels[:-1].max() - levels[-1] if np.isfinite(toe[0]) else np.nan
     factor = MODEL_FACTORS[given.method] if pd.isna(row["model_factor"]) else row["model_factor"]
-    described = (row["id"], row["model"], given.model[-1].bounds[::2], inlet_depths(given.model))
     return found, Scenario(
-        *described, row["probability"], own[VALUE], factor, landward, marks, height
+        id=row["id"],
+        name=row["model"],
+        ground=_ground_line(given.model),
+        outer_water=round(outer_water_level(given.model, crest.mean(), landward), 3),
+        probability=row["probability"],
+        factor=float(own["factor"]),
+        model_factor=factor,
+        landward=landward,
+        marks=marks,
+        height=height,
     )
 
 
+def _ground_line(model: Model) -> np.ndarray:
+    x = np.linspace(*model[-1].bounds[::2], 1001)
+    return np.c_[x, ground(model[-1], x)]
+
+
 def _check_factor(given: Calculation, answers: Answers) -> None:
-    if np.isnan(answers[_OWN][0, VALUE]):
+    if np.isnan(answers[OWN]["factor"][0]):
         raise ModelError(say.NO_SLIDE())
     if (stored := given.stored_factor) is None:
         return
-    for factor in (answers[request][0, VALUE] for request in (_OWN, _STORED)):
+    for factor in (answers[request]["factor"][0] for request in (OWN, STORED)):
         if not abs(factor - stored) <= _MISS * stored:
             raise ModelError(say.MISSES_STORED(factor=factor, stored=stored, share=_MISS))
 
@@ -170,9 +183,9 @@ def _check_marks(
     if np.isnan(sliding).any():
         roles = ", ".join(f"`{role}`" for role in np.array(MARK_ROLES)[np.isnan(marks)])
         raise ModelError(say.LANDMARKS_IN_DOUBT(roles=roles))
-    left, _, right, _ = model[-1].bounds
+    (left, _, right, _), (entry, leave) = model[-1].bounds, ends(own)
     direction = np.sign(toe - crest)
-    on_slope = direction * (own[EXIT] - crest) > 0 and direction * (toe - own[ENTRY]) > 0
+    on_slope = direction * (leave - crest) > 0 and direction * (toe - entry) > 0
     if np.nanmin(marks) < left or np.nanmax(marks) > right or not on_slope:
         raise ModelError(say.LANDMARKS_OFF_SLIDE())
     # The water that counts stands higher outside than inside, except after a fall.

@@ -1,0 +1,67 @@
+"""The two bounds of each situation in one model, from all harms to it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from assessment.effects import Gap
+from assessment.effects.slides.harms import Harm
+from assessment.effects.slides.sources import Answers
+from assessment.stability.reading import Cover, Loss, no_loss, unbroken
+
+_MATTERS = 1e-5  # in loss
+
+
+@dataclass(frozen=True)
+class Bounds:
+    mild: Loss
+    cautious: Loss
+    plane: Loss
+    gaps: np.ndarray
+
+
+def bounds(harms: list[Harm], answers: Answers, cover: Cover) -> Bounds:
+    """`cover` has all that may stand on the same slide."""
+    count = len(cover.kinds)
+    mild = cautious = plane = no_loss(count)
+    certain, certain_plane, doubtful = np.zeros(count), np.zeros(count), []
+    for harm in harms:
+        where = harm.where
+        whole = harm.source.loss(answers, unbroken(len(where)))
+        least = whole.scaled(harm.certain)
+        if harm.mild_only:  # never searched exactly, so an exact search does not move it
+            mild = mild.worse(Loss(least.low, least.low, least.surface).spread(where, count))
+            continue
+        mild, plane = mild.worse(least.spread(where, count)), plane.worse(whole.spread(where, count))
+        narrow = harm.source.loss(answers, cover[where])
+        cautious = cautious.worse(narrow.spread(where, count))
+        sure = harm.certain > 0
+        certain[where] = np.maximum(certain[where], narrow.high * sure)
+        certain_plane[where] = np.maximum(certain_plane[where], whole.high * sure)
+        doubtful.append((where[~sure], narrow.high[~sure], harm.gap[~sure]))
+
+    gaps = np.zeros(count, int)
+    for where, loss, gap in doubtful:
+        gaps[where] |= gap * (loss > certain[where] + _MATTERS)
+    gaps |= Gap.SLIDE_WIDTH * (cautious.high > _widest(plane, cover) + _MATTERS)
+    gaps |= Gap.NEIGHBOURS * (certain_plane * cover.least > mild.high + _MATTERS)
+
+    # Margins for rounding must not upset their order.
+    high = np.minimum(np.maximum(cautious.high, np.nan_to_num(mild.high)), plane.high)
+    cautious = Loss(np.maximum(cautious.low, mild.low), high, cautious.surface)
+    return Bounds(mild, cautious, plane, gaps)
+
+
+def with_inflow(dry: Bounds, inflow: Loss, gaps: np.ndarray) -> Bounds:
+    """A raised phreatic line is not certain, and gets no credit for the width of a slide."""
+
+    def added(loss: Loss) -> Loss:
+        return Loss(loss.low + inflow.low, loss.high + inflow.high, loss.worse(inflow).surface)
+
+    gaps = dry.gaps | gaps * (inflow.high > _MATTERS)
+    return Bounds(dry.mild, added(dry.cautious), added(dry.plane), gaps)
+
+
+def _widest(plane: Loss, cover: Cover) -> np.ndarray:
+    """The cautious loss if every slide were of the greatest width."""
+    return plane.high * cover.least

@@ -1,0 +1,112 @@
+"""Each way in which an object may harm a model, and whether that is certain."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from assessment.effects import SITUATIONS, Gap
+from assessment.effects.holes import Holes
+from assessment.effects.slides.placing import Places
+from assessment.effects.slides.rows import Rows
+from assessment.effects.slides.sources import PitLine, Source, TreeLines, searches
+from assessment.tree_load import PIT_DEPTH_M, PIT_WIDTH_M, root_plates
+
+# In the mild bound, a row counts as trees of one of these heights, if all are at least that tall.
+_ROW_HEIGHTS_M = (10.0, 15.0, 20.0, 25.0, 30.0)
+_ALONE = np.array(False)
+
+
+@dataclass(frozen=True)
+class Harm:
+    situations: tuple[str, ...]
+    where: np.ndarray  # the places that have it
+    source: Source
+    certain: np.ndarray  # the share of a slide's width that counts in the mild bound; 0 if none
+    gap: np.ndarray  # the fact that would make it certain
+    mild_only: bool = False  # another harm of the same object is at least as great
+
+
+@dataclass(frozen=True)
+class Site:
+    """Objects in one model. All arrays have a value for each of its places."""
+
+    rows: Rows
+    holes: Holes
+    places: Places
+    extent: tuple[float, float]
+    exact: bool
+
+    def harm(
+        self,
+        situations: tuple[str, ...],
+        has: np.ndarray,
+        source: Callable[[np.ndarray], Source],
+        certain: np.ndarray,
+        gap: np.ndarray | int,
+        mild_only: bool = False,
+    ) -> Iterator[Harm]:
+        if len(where := np.flatnonzero(has & np.isfinite(self.places.middle))):
+            gaps = np.broadcast_to(gap, has.shape)[where]
+            yield Harm(situations, where, source(where), certain[where], gaps, mild_only)
+
+
+def tree_harms(site: Site) -> Iterator[Harm]:
+    own, other, x = site.rows.own, site.rows.other, site.places.middle
+
+    def searched(kind: str, size: np.ndarray, width: np.ndarray, where: np.ndarray) -> Source:
+        return searches(kind, size, (x[where] - width / 2, x[where] + width / 2), site.extent, True)
+
+    def load(where: np.ndarray) -> Source:
+        height = own.tallest[where]
+        if site.exact:
+            return searched("tree", height, root_plates(height), where)
+        return TreeLines(x[where], height)
+
+    def pit(where: np.ndarray) -> Source:
+        if site.exact:
+            each = np.ones(len(where))
+            return searched("hole", each * PIT_DEPTH_M, each * PIT_WIDTH_M, where)
+        return PitLine(x[where])
+
+    def lower(height: float) -> Callable[[np.ndarray], Source]:
+        return lambda where: TreeLines(x[where], np.full(len(where), height))
+
+    alone = site.rows.certain(_ALONE, root_plates(own.tallest))
+    certain = np.where(np.isnan(own.height), 0, alone)
+    yield from site.harm(("standing",), own.is_tree & (own.tallest > 0), load, certain, Gap.HEIGHT)
+    for height in _ROW_HEIGHTS_M:
+        share = site.rows.certain(other.height >= height, root_plates(np.array(height)))
+        in_row = own.is_tree & (own.height >= height) & (share > alone + 1e-6)
+        yield from site.harm(("standing",), in_row, lower(height), share, 0, mild_only=True)
+
+    share = site.rows.certain(other.uproots, PIT_WIDTH_M) * (site.holes.mild > 0)
+    yield from site.harm(("failed",), own.is_tree, pit, share, site.holes.gap)
+
+
+def building_harms(site: Site, load_kpa: float) -> Iterator[Harm]:
+    own, other, holes, places = site.rows.own, site.rows.other, site.holes, site.places
+    built = ~own.is_tree
+    if not built.any():
+        return
+
+    def searched(kind: str, size: np.ndarray | float) -> Callable[[np.ndarray], Source]:
+        sizes = np.broadcast_to(size, built.shape)
+        return lambda where: searches(
+            kind, sizes[where], (places.start[where], places.end[where]), site.extent, site.exact
+        )
+
+    share = site.rows.certain(other.shallow, 0.1) * own.shallow
+    loaded = built & ~own.piles & (load_kpa > 0)
+    yield from site.harm(("standing",), loaded, searched("load", load_kpa), share, Gap.FOUNDATION)
+
+    # A deeper hole can unload a slide, so each whole metre above its floor counts too.
+    for depth in np.arange(1.0, np.floor(holes.cautious[built].max()) + 1).tolist():
+        share = site.rows.certain(other.cellar >= depth, 0.1) * (holes.mild >= depth)
+        has = built & (holes.cautious >= depth)
+        yield from site.harm(SITUATIONS, has, searched("hole", depth), share, holes.gap)
+    alone = site.rows.certain(_ALONE, 0.1)
+    known = built & (holes.mild % 1 > 0)
+    yield from site.harm(SITUATIONS, known, searched("hole", holes.mild), alone, 0)
+    deepest = built & (holes.cautious % 1 > 0) & (holes.cautious > holes.mild)
+    yield from site.harm(SITUATIONS, deepest, searched("hole", holes.cautious), 0 * alone, holes.gap)
