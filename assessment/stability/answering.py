@@ -9,7 +9,7 @@ import numpy as np
 from assessment.errors import AssessmentError
 from assessment.stability.baseline import Baseline, own_slide, restored, search_widely
 from assessment.stability.inflow import saturated
-from assessment.stability.influence_lines import pit_line, tree_line
+from assessment.stability.influence_lines import Nodes, lower_tree_line, pit_line, tree_line
 from assessment.stability.model import Model, Surface
 from assessment.stability.requests import OWN, PATHS, PER_PLACE, SLIDE, WIDE, Request, no_answer
 from assessment.stability.search import Section
@@ -18,6 +18,7 @@ from assessment.stability.space import Slide, Space, along
 from assessment.stability.weakest import ANEW, EXACT, ROUNDED, Effort, Weakest, reach, weakest
 from assessment.tree_load import smaller_but_worse
 
+_SEARCHED_FROM_M = 20.0  # the line of a lower tree starts from the slides of this one
 _WHOLE_MODEL = Effort(0, 2000, (0, 0, 0, 0, 0, 6), everywhere=True)
 
 
@@ -53,6 +54,7 @@ class _Work:
         answers: dict[Request, np.ndarray],
     ) -> None:
         self.section, self.space, self.known, self.answers = section, space, known, answers
+        self._tree_lines: dict[float, Nodes] = {}
 
     @cached_property
     def own(self) -> Slide:
@@ -83,7 +85,7 @@ class _Work:
         if kind in ("wide", "paths"):
             return self.answers[request]
         if kind in ("pit_line", "tree_line"):
-            nodes = pit_line(base) if kind == "pit_line" else tree_line(base, size)
+            nodes = pit_line(base) if kind == "pit_line" else self._tree_line(size)
             positions = sorted(nodes, key=lambda x: direction * x)
             return np.concatenate([_records(direction * x, nodes[x], direction) for x in positions])
         if kind == "inflow":
@@ -95,6 +97,13 @@ class _Work:
         effort = exact if request.exact else ROUNDED
         found = weakest(base, *placed(base, _situation(request)), effort)
         return _records((start + end) / 2, found, direction)
+
+    def _tree_line(self, height: float) -> Nodes:
+        if height < _SEARCHED_FROM_M:
+            return lower_tree_line(self.base, height, self._tree_line(_SEARCHED_FROM_M))
+        if height not in self._tree_lines:
+            self._tree_lines[height] = tree_line(self.base, height)
+        return self._tree_lines[height]
 
     def _slide(self, request: Request) -> Slide:
         record = self.answers[request][0]

@@ -17,19 +17,25 @@ from assessment.stability.reading import bends
 from assessment.stability.search import Section
 from assessment.stability.situations import Situation, pit, placed, tree
 from assessment.stability.space import Range
-from assessment.stability.weakest import HINTS_ONLY, NODE, Weakest, reach, weakest
+from assessment.stability.weakest import HINTS_ONLY, NODE, SETTLED, Weakest, reach, weakest
 
 _COARSE_M = 4.0  # a pit or root plate at each of these leaves no ground untried
 _STEP_M = 1.0
-_STRAIGHT = 0.001  # in loss: a line that bends less needs no more nodes
+# A line that bends by less than this loss, plus a share of its own, needs no more nodes.
+_STRAIGHT, _STRAIGHT_SHARE = 0.0015, 0.03
 _WORTH_A_NODE = 0.002  # in the factor
+_WEAKEST = 6  # of the slides without an object
+_ONE_DESCENT = replace(HINTS_ONLY, descents=(0, 0, 0, 0, 0, 1))
 
 Nodes = dict[float, Weakest]  # by position, in the direction of sliding
 Place = Callable[[float], tuple[list[Section], Range]]
 
 
 def pit_line(base: Baseline) -> Nodes:
-    return _line(base, _placer(base, pit))
+    place = _placer(base, pit)
+    nodes = _line(base, place)
+    _fill_dips(base, place, nodes)
+    return nodes
 
 
 def tree_line(base: Baseline, height: float) -> Nodes:
@@ -42,6 +48,20 @@ def tree_line(base: Baseline, height: float) -> Nodes:
         after = positions.searchsorted(at)
         hints = [path, *(nodes[x].paths for x in positions[after - 1 : after + 1])]
         nodes[at] = weakest(base, *place(at), HINTS_ONLY, hints)
+        for x in positions[np.abs(positions - at) < _STEP_M / 4]:  # the worse of the two stays
+            if x in nodes and at in nodes and x != at:
+                del nodes[min(x, at, key=lambda each: nodes[each].losses.max())]
+        positions = np.array(sorted(nodes))
+    _fill_dips(base, place, nodes)
+    return nodes
+
+
+def lower_tree_line(base: Baseline, height: float, taller: Nodes) -> Nodes:
+    """A low tree governs no slide that a taller one leaves alone, so it needs little search."""
+    place, nodes = _placer(base, lambda x: tree(x, height)), {}
+    for x, found in taller.items():
+        hints = [found.paths[[0, -1]], base.paths[:_WEAKEST]]
+        nodes[x] = weakest(base, *place(x), _ONE_DESCENT, hints) if found.losses.any() else found
     return nodes
 
 
@@ -63,7 +83,7 @@ def _line(base: Baseline, place: Place) -> Nodes:
     for step in (2 * _STEP_M, _STEP_M):
         positions = np.array(sorted(nodes))
         losses = np.array([nodes[x].losses.max() for x in positions])
-        bend = np.abs(bends(positions, losses)) > _STRAIGHT
+        bend = np.abs(bends(positions, losses)) > _STRAIGHT + _STRAIGHT_SHARE * losses
         on_slope = (positions > slope[0]) & (positions < slope[1] + _COARSE_M)
         wanted = bend | (on_slope & (step > _STEP_M))
         # The second halving stays so near its neighbours that their slides are enough.
@@ -73,8 +93,18 @@ def _line(base: Baseline, place: Place) -> Nodes:
             x = (before + after) / 2
             hints = [*_moved(nodes, before, x), *_moved(nodes, after, x)]
             nodes[x] = weakest(base, *place(x), effort, hints)
-    _pass_back(base, place, nodes)
     return nodes
+
+
+def _fill_dips(base: Baseline, place: Place, nodes: Nodes) -> None:
+    """Search again where a line is rough, since that is mostly a search that stopped early."""
+    positions = np.array(sorted(nodes))
+    losses = np.array([nodes[x].losses.max() for x in positions])
+    rough = np.abs(bends(positions, losses)) > 2 * (_STRAIGHT + _STRAIGHT_SHARE * losses)
+    for n in sorted(np.flatnonzero(rough), key=lambda n: -losses[n]):
+        before, x, after = positions[n - 1 : n + 2]
+        hints = [nodes[x].paths, *_moved(nodes, before, x), *_moved(nodes, after, x)]
+        nodes[x] = weakest(base, *place(x), SETTLED, hints)
 
 
 def _moved(nodes: Nodes, source: float, target: float) -> list[np.ndarray]:

@@ -222,6 +222,8 @@ def one_factor(
                         extra = loads[q, 4] * loads[q, 1] / reach
                         total += extra
                         pore += extra * loads[q, 5] * (z < water[i, 0] + water[i, 1] * dx)
+                # The wind cannot lift more than the soil weighs: the tree would fall instead.
+                total = max(total, 0.0)
                 stress = max(total - max(pore, 0.0), 0.0)
                 tau, t = 0.0, 0.0
                 if strengths[row, 0] == MOHR_COULOMB:

@@ -18,6 +18,7 @@ _SAMPLE, _POPULATION, _GENERATIONS, _SPREAD = 2000, 64, 150, 2e-4
 _CELL_M = np.array([4.0, 3.0, 2.5])  # of a kind of path: entry, exit and tangent level
 _CANDIDATES, _KINDS = 20, 60  # per object: of paths through it, and of those that end near it
 _SHORTEST = 6
+_SWARM = 16
 NEAR_M = np.array([5.0, 6.0, 1.5, 6.0, 4.0])  # paths this close end in the same minimum
 _HOPELESS = 1.25  # a start this far above the governing factor does not come below it
 _PROMISE = 0.15  # of the reference: what a descent may gain, in ranking narrow slides
@@ -332,3 +333,39 @@ def improve(
                     from_end = max(from_end, abs(paths[j, d] - path[d]) / NEAR_M[d])
                 if min(from_start, from_end) < 1:
                     rank[j] = inf
+
+
+@compiled
+def settle(
+    m: Mesh, ground: np.ndarray, limits: np.ndarray, front: Front, k: int, generations: int
+) -> None:
+    """Differential evolution close round the k-th path of the front.
+
+    The weakest slide often lies in a corner, such as the foot of a pit's wall, where every single
+    move of `descend` makes it stronger.
+    """
+    np.random.seed(k)
+    nodes, work = scratch(m, 0)
+    size = front.paths.shape[1]
+    paths, cost, trial = np.empty((_SWARM, size)), np.full(_SWARM, inf), np.empty(size)
+    for d in range(size):
+        paths[0, d] = front.paths[k, d]
+    if size == 5:
+        paths[0, 3] = max(paths[0, 3], paths[0, 1])  # as `arcs` reads it
+    for n in range(_SWARM * (generations + 1)):
+        j, best, scale = n % _SWARM, cost.argmin(), 0.4 + 0.6 * np.random.random()
+        a, b = np.random.randint(_SWARM), np.random.randint(_SWARM)
+        for d in range(size):
+            if n < _SWARM:
+                trial[d] = paths[0, d] + (n > 0) * np.random.normal() * NEAR_M[d] / 6
+            else:
+                pull = paths[best, d] - paths[j, d] + paths[a, d] - paths[b, d]
+                trial[d] = paths[j, d] + scale * pull
+        trial[0] = min(max(trial[0], limits[0] + 1e-4), limits[1] - 1e-4)
+        found, _, _, breadth = attempt(m, arcs(trial, ground), limits, 0, nodes, work)
+        _offer(front, trial, found, breadth)
+        found = _finite(found, front.reference, SEARCHED_M[k], breadth)
+        if found <= cost[j]:
+            cost[j] = found
+            for d in range(size):
+                paths[j, d] = trial[d]

@@ -11,12 +11,25 @@ import numpy as np
 from assessment.stability.requests import PER_PLACE, SURFACE
 
 COVER_STEPS = 20
-_QUIET_M = 4.0  # a line has died out if it stays below _QUIET over this last stretch
-_QUIET = 1e-3
-# What a quick search may be off against an exact one: a share of the loss, and an amount. They
-# were measured with benchmarks/influence_error.py.
-_MISSED, _OVERRATED = (0.08, 0.002), (0.08, 0.002)
-_FADE = 0.0005  # the amount fades out below this loss, so that no harm stays none
+DIED_OUT = 1e-3  # in loss
+_QUIET_M = 4.0  # a line must have died out over this last stretch
+_FADE = 0.0005  # a margin fades out below this loss, so that no harm stays none
+
+
+@dataclass(frozen=True)
+class Margins:
+    """What a shared search may be off against an exact one: a share of its loss, and an amount."""
+
+    missed_share: float
+    missed: float
+    overrated_share: float
+    overrated: float
+
+
+# benchmarks/influence_error.py checks these.
+OF_LINES = Margins(0.08, 0.002, 0.08, 0.002)
+OF_WHOLE_METRES = Margins(0.2, 0.004, 0.4, 0.015)
+_STEEPER = 0.3  # the missed share grows with the loss: light slides are the hardest to find
 
 
 @dataclass(frozen=True)
@@ -87,10 +100,10 @@ def read_places(slides: np.ndarray, cover: Cover) -> Loss:
     return Loss(np.nan_to_num(loss), loss, surface)
 
 
-def widened(loss: Loss) -> Loss:
-    """With the error of a quick search."""
-    missed = _MISSED[0] * loss.high + _MISSED[1] * np.minimum(loss.high / _FADE, 1)
-    low = (1 - _OVERRATED[0]) * loss.low - _OVERRATED[1]
+def widened(loss: Loss, margins: Margins) -> Loss:
+    missed = (margins.missed_share + _STEEPER * np.minimum(loss.high, 1)) * loss.high
+    missed += margins.missed * np.minimum(loss.high / _FADE, 1)
+    low = (1 - margins.overrated_share) * loss.low - margins.overrated
     return Loss(low.clip(0), loss.high + missed, loss.surface)
 
 
@@ -105,7 +118,7 @@ def bends(positions: np.ndarray, values: np.ndarray) -> np.ndarray:
 def read_line(line: np.ndarray, x: np.ndarray, cover: Cover, load: np.ndarray | None = None) -> Loss:
     """Between the nodes of a line, without the error of their searches.
 
-    With `load`, `low` is that of the same surfaces under so many times the line's own load.
+    With `load`, `low` is that of the same surfaces under that share of the line's own load.
     """
     nodes = line.reshape(-1, PER_PLACE)
     positions = nodes["position"][:, 0]
@@ -126,12 +139,12 @@ def read_line(line: np.ndarray, x: np.ndarray, cover: Cover, load: np.ndarray | 
     low, high = map(between, _envelope(positions, values))
     if load is not None:
         bare = between(share * nodes["bare_loss"][node, worst])
-        low = np.where(low > 0, bare + load * (low - bare), 0)
+        low = np.where(low > 0, np.minimum(bare + load * (low - bare), low), 0)
     # Past its end a line only holds if it has died out there.
     unknown = np.isnan(x)
     for end, past in ((positions[0], x < positions[0]), (positions[-1], x > positions[-1])):
         low[past] = high[past] = 0
-        if nodes["loss"][np.abs(positions - end) <= _QUIET_M].max() > _QUIET:
+        if nodes["loss"][np.abs(positions - end) <= _QUIET_M].max() > DIED_OUT:
             unknown |= past
     low[unknown], high[unknown] = 0, np.nan
     nearest = before + (part > 0.5)

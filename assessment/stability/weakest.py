@@ -9,7 +9,7 @@ from assessment.stability.baseline import Baseline, paths_between, surface_row
 from assessment.stability.kernel import factors
 from assessment.stability.mesh import ground_line
 from assessment.stability.model import Line, level
-from assessment.stability.optimise import arcs, candidates, explore, improve, new_front
+from assessment.stability.optimise import arcs, candidates, explore, improve, new_front, settle
 from assessment.stability.search import Section
 from assessment.stability.space import Range
 from assessment.stability.widths import SEARCHED_M
@@ -24,14 +24,16 @@ class Effort:
     guesses: int  # random paths that end at the object
     tries: int  # of a search among all kinds of slide
     descents: tuple[int, ...]  # for each of SEARCHED_M
+    generations: int = 0  # to settle the narrowest and the plane slide
     everywhere: bool = False  # also among slides that stay clear of the object
 
 
 HINTS_ONLY = Effort(0, 0, (1, 0, 0, 0, 0, 1))
+SETTLED = Effort(0, 0, (1, 0, 0, 0, 0, 1), 14)
 NODE = Effort(24, 0, (2, 0, 0, 0, 0, 4))  # of a line, where its neighbours help
-ROUNDED = Effort(120, 250, (2, 0, 0, 0, 0, 4))
-EXACT = Effort(600, 2000, (5, 1, 2, 1, 1, 8))
-ANEW = Effort(3000, 24_000, (20, 4, 6, 4, 4, 20), everywhere=True)
+ROUNDED = Effort(100, 0, (2, 0, 0, 0, 0, 4), 6)
+EXACT = Effort(400, 700, (3, 0, 1, 0, 0, 12), 30)
+ANEW = Effort(2000, 12_000, (12, 2, 4, 2, 2, 16), 100, everywhere=True)
 
 
 @dataclass(frozen=True)
@@ -75,8 +77,13 @@ def weakest(
     for which in on_own.argsort():  # the likeliest first, so that the others give up early
         mesh, before, tried = meshes[which], front.factors.copy(), paths
         if effort.tries:
-            tried = np.vstack([paths[:1], explore(mesh, ground, near, paths, effort.tries)[0]])
+            tried = np.vstack([paths, explore(mesh, ground, near, paths, effort.tries)[0]])
         improve(mesh, ground, limits, tried, front, np.array(effort.descents))
+        for k in (len(SEARCHED_M) - 1, 0) if effort.generations else ():
+            # One settling serves both if the narrowest slide is the plane one.
+            other = k > 0 or (front.paths[0] != front.paths[-1]).any()
+            if other and front.factors[k] < min(before[k], reference - _NOISE):
+                settle(mesh, ground, limits, front, k, effort.generations)
         sections[front.factors < before] = which
 
     surfaces = np.vstack([[arcs(path, ground) for path in front.paths], own])

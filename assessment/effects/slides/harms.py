@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from assessment.effects import SITUATIONS, Gap
-from assessment.effects.holes import Holes
+from assessment.effects.holes import CRAWL_SPACE_M, Holes
 from assessment.effects.slides.placing import Places
 from assessment.effects.slides.rows import Rows
 from assessment.effects.slides.sources import PitLine, Source, TreeLines, searches
@@ -100,13 +100,13 @@ def building_harms(site: Site, load_kpa: float) -> Iterator[Harm]:
     loaded = built & ~own.piles & (load_kpa > 0)
     yield from site.harm(("standing",), loaded, searched("load", load_kpa), share, Gap.FOUNDATION)
 
-    # A deeper hole can unload a slide, so each whole metre above its floor counts too.
-    for depth in np.arange(1.0, np.floor(holes.cautious[built].max()) + 1).tolist():
+    # A deeper hole can unload a slide, so each whole metre of a cellar counts too.
+    for depth in np.arange(1.0, np.floor(max(holes.mild[built].max(), CRAWL_SPACE_M)) + 1).tolist():
         share = site.rows.certain(other.cellar >= depth, 0.1) * (holes.mild >= depth)
-        has = built & (holes.cautious >= depth)
+        has = built & (np.maximum(holes.mild, CRAWL_SPACE_M) >= depth)
         yield from site.harm(SITUATIONS, has, searched("hole", depth), share, holes.gap)
     alone = site.rows.certain(_ALONE, 0.1)
     known = built & (holes.mild % 1 > 0)
     yield from site.harm(SITUATIONS, known, searched("hole", holes.mild), alone, 0)
-    deepest = built & (holes.cautious % 1 > 0) & (holes.cautious > holes.mild)
+    deepest = built & (holes.cautious > np.maximum(holes.mild, CRAWL_SPACE_M))
     yield from site.harm(SITUATIONS, deepest, searched("hole", holes.cautious), 0 * alone, holes.gap)

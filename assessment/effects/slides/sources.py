@@ -6,15 +6,13 @@ from typing import Protocol
 
 import numpy as np
 
-from assessment.stability.reading import Cover, Loss, no_loss, read_line, read_places, widened
+from assessment.stability.reading import DIED_OUT, OF_LINES, OF_WHOLE_METRES, Cover, Loss, no_loss, read_line, read_places, widened
 from assessment.stability.requests import PIT_LINE, Request
 from assessment.tree_load import relative_moments
 
 Answers = Mapping[Request, np.ndarray]
 LINE_HEIGHTS_M = np.array([0.0, 10, 20, 30, 40, 60, 100])
 _AT_EDGE_M = 4.0  # with less than this inside a model, an object lies past its edge
-_DIED_OUT = 1e-3  # in loss
-_STEP_M, _DEPTH_STEP_M = 1.0, 0.5  # so that like buildings share their searches
 
 
 class Source(Protocol):
@@ -33,7 +31,7 @@ class PitLine:
         return [PIT_LINE]
 
     def loss(self, answers: Answers, cover: Cover) -> Loss:
-        return widened(read_line(answers[PIT_LINE], self.x, cover))
+        return widened(read_line(answers[PIT_LINE], self.x, cover), OF_LINES)
 
 
 @dataclass(frozen=True)
@@ -41,7 +39,8 @@ class TreeLines:
     """Between the lines of two heights.
 
     The loss of one surface is nearly linear in the wind moment, so the greatest over all surfaces
-    lies below the chord between the two lines, and above that of either line's own surface.
+    lies below the chord between the two lines, and above that of either line's own surface. The
+    chord is taken over the root of the moment, since the soil limits what a strong wind can lift.
     """
 
     x: np.ndarray
@@ -59,10 +58,10 @@ class TreeLines:
             total.low[cases] = np.maximum(total.low[cases], found.low)
             total.high[cases] += weight * found.high
             total.surface[cases] = found.surface
-        return widened(total)
+        return widened(total, OF_LINES)
 
     def _lines(self) -> list[tuple[Request, np.ndarray, np.ndarray]]:
-        moments, of_lines = relative_moments(self.heights), relative_moments(LINE_HEIGHTS_M)
+        moments, of_lines = (np.sqrt(relative_moments(h)) for h in (self.heights, LINE_HEIGHTS_M))
         lines = []
         for height in LINE_HEIGHTS_M[1:].tolist():
             weight = np.interp(moments, of_lines, LINE_HEIGHTS_M == height)
@@ -74,19 +73,16 @@ class TreeLines:
 @dataclass(frozen=True)
 class Searches:
     requests: list[Request]
-    asked: np.ndarray  # [one exact or two rounded shapes, case]: the number of its request
+    asked: np.ndarray  # per case the number of its request
     past_edge: np.ndarray  # these are tried at the edge, to see whether the effect has died out
 
     def loss(self, answers: Answers, cover: Cover) -> Loss:
-        slides = np.array([answers[request] for request in self.requests])
-        first, *others = (read_places(slides[numbers], cover) for numbers in self.asked)
-        found = first
-        for other in others:
-            worse = first.worse(other)
-            found = widened(Loss(np.minimum(first.low, other.low), worse.high, worse.surface))
-        plane = slides["loss"].max(axis=1)[self.asked].max(axis=0)
-        found.low[self.past_edge] = 0
-        found.high[self.past_edge] = np.where(plane <= _DIED_OUT, 0, np.nan)[self.past_edge]
+        slides = np.array([answers[request] for request in self.requests])[self.asked]
+        found = read_places(slides, cover)
+        if not self.requests[0].exact:
+            found = widened(found, OF_WHOLE_METRES)
+        died_out = slides["loss"][self.past_edge].max(axis=1) <= DIED_OUT
+        found.low[self.past_edge], found.high[self.past_edge] = 0, np.where(died_out, 0, np.nan)
         found.surface[self.past_edge] = np.nan
         return found
 
@@ -98,23 +94,18 @@ def searches(
     extent: tuple[float, float],
     exact: bool,
 ) -> Searches:
-    """At the very place and size if `exact`, and otherwise rounded both outward and inward."""
+    """At the very place if `exact`. Otherwise outward to whole metres, which like objects share."""
     (start, end), (left, right) = stretch, extent
     least = np.minimum(end - start, _AT_EDGE_M)
     past_edge = np.minimum(end, right) - np.maximum(start, left) < least - 1e-6
     # All that lie past one edge share a search.
     beyond, before = past_edge & (end > right), past_edge & (end <= right)
-    start = np.select([beyond, before], [right - 2 * _AT_EDGE_M, left], start)
-    end = np.select([beyond, before], [right, left + 2 * _AT_EDGE_M], end)
-    if exact:
-        shapes = [np.array([size, start, end]).round(2)]
-    else:
-        steps = np.array([_DEPTH_STEP_M if kind == "hole" else 1e-3, -_STEP_M, _STEP_M])[:, None]
-        counted = (np.array([size, start, end]) / steps).round(6)
-        shapes = [np.ceil(counted) * steps, np.floor(counted) * steps]
-    sizes, starts, stops = np.hstack(shapes)
-    starts = starts.clip(left, right - 0.1)
-    shapes_asked = np.c_[sizes, starts, np.maximum(stops.clip(max=right), starts + 0.1)]
-    distinct, asked = np.unique(shapes_asked.round(3) + 0.0, axis=0, return_inverse=True)
-    requests = [Request(kind, *shape, exact=exact) for shape in distinct.tolist()]
-    return Searches(requests, asked.reshape(len(shapes), -1), past_edge)
+    start = np.select([beyond, before], [right - 2 * _AT_EDGE_M, left], start).round(2)
+    end = np.select([beyond, before], [right, left + 2 * _AT_EDGE_M], end).round(2)
+    if not exact:
+        start, end, size = np.floor(start), np.ceil(end), np.ceil(size * 10 - 1e-6) / 10
+    start = start.clip(left, right - 0.1)
+    shapes = np.c_[size, start, np.maximum(end.clip(max=right), start + 0.1)]
+    distinct, asked = np.unique(shapes.round(3) + 0.0, axis=0, return_inverse=True)
+    requests = [Request(kind, size, a, b, exact) for size, a, b in distinct.tolist()]
+    return Searches(requests, asked, past_edge)

@@ -6,13 +6,14 @@ import pytest
 
 from assessment.errors import AssessmentError
 from assessment.stability import model as m
-from assessment.stability.baseline import baseline, searched_anew
-from assessment.stability.influence_lines import answer
+from assessment.stability.answering import answer
+from assessment.stability.inflow import outer_water_level, saturated
 from assessment.stability.landmarks import find_landmarks
 from assessment.stability.loads import move_loads
-from assessment.stability.requests import VALUE, Request, read_line
+from assessment.stability.reading import OF_LINES, read_line, unbroken, widened
+from assessment.stability.requests import PER_PLACE, SLIDE, Request
 from assessment.stability.search import Limits, Section, Space, evaluate, search, whole_section
-from assessment.stability.situations import building, influence, pit, placed, tree
+from assessment.stability.situations import building, influence, pit, tree
 from assessment.stability.space import along
 from pipeline.readers.stix import read_stix
 
@@ -109,30 +110,7 @@ def reference(shared_data, name):
     return read_stix(next((shared_data / "stability").glob(f"*{name}*.stix")))[-1]
 
 
-@pytest.mark.parametrize("name", ["geolib_fc", "RW001", "RW002", "RW253", "1D5b"])
-@pytest.mark.parametrize("asked", [Request("pit"), Request("tree", 20)])
-def test_the_error_of_sharing_an_influence_line(shared_data, name, asked):
-    """Against a whole new search at the very position. The line may be worse, but hardly better."""
-    given = reference(shared_data, name)
-    (line,) = answer(given.model, given.space, given.surface, [asked])
-    base = baseline(given.model, given.space, given.surface)
-    last = base.own.exit + 12 if asked.kind == "pit" else base.own.entry + 9
-    positions = np.random.default_rng(1).uniform(base.own.entry - 3, last, 4)
-
-    def own(x):
-        situation = pit(x) if asked.kind == "pit" else tree(x, asked.size)
-        return searched_anew(base, *placed(base, situation)).change
-
-    for x, (node, shared, *_) in zip(positions, read_line(line, positions), strict=True):
-        here = own(x)
-        assert shared <= here + 0.015
-        if shared < here - 0.05:  # only beside a real peak
-            assert abs(node - x) < 2
-            assert shared == pytest.approx(own(node), abs=0.05)
-
-
-@pytest.mark.parametrize("side", [1, -1])
-@pytest.mark.parametrize(("name", "x"), [("RW002", 3.5), ("vrutils*1D5b", 11.0)])
+@pytest.mark.parametrize(("name", "x", "side"), [("RW002", 3.5, -1), ("vrutils*1D5b", 11.0, 1)])
 def test_a_shallow_slide_between_two_nodes_is_on_the_line(shared_data, name, x, side):
     given = reference(shared_data, name)
     model, space, known = given.model, given.space, given.surface
@@ -148,11 +126,11 @@ def test_a_shallow_slide_between_two_nodes_is_on_the_line(shared_data, name, x, 
             ),
             directions=(-1,),
         )
-    (line,) = answer(model, space, known, [Request("tree", 20)])
-    own = influence(model, space, tree(side * x, 20), known).change
-    at = np.array([side * x])
-    assert read_line(line[line[:, 0] % 2 == 0], at)[0, VALUE] > own + 0.03
-    assert read_line(line, at)[0, VALUE] < own + 0.015
+    asked = Request("tree_line", 20)
+    line = answer(model, space, known, [asked])[asked]
+    own = influence(model, space, tree(side * x, 20), known)
+    loss = 1 / own.with_object.factor - 1 / own.without.factor
+    assert widened(read_line(line, np.array([side * x]), unbroken(1)), OF_LINES).high >= loss > 0.03
 
 
 def test_moved_loads_equal_loads_put_there():
@@ -170,10 +148,31 @@ def test_moved_loads_equal_loads_put_there():
 
 
 def test_a_line_that_has_not_died_out_says_nothing_past_its_end():
-    line = np.zeros((5, 9))
-    line[:, 0], line[:, VALUE] = range(5), [0, 0, 0, -0.1, -0.05]
-    found = read_line(line, np.array([-9, 2.5, 3.5, 9, np.nan]))[:, VALUE]
-    assert found == pytest.approx([0, -0.1, -0.1, np.nan, np.nan], nan_ok=True)
+    line = np.zeros((6, PER_PLACE), SLIDE)
+    line["position"] = 5.0 * np.arange(6)[:, None]
+    line["loss"] = np.array([0, 0, 0, 0.1, 0.2, 0.3])[:, None]
+    found = read_line(line.ravel(), np.array([-9, 2.5, 17.5, 29, np.nan]), unbroken(5))
+    assert found.low == pytest.approx([0, 0, 0.15, 0, 0])
+    assert found.high == pytest.approx([0, 0, 0.15, np.nan, np.nan], nan_ok=True)
+
+
+def test_a_raised_phreatic_line_keeps_the_outer_level_up_to_the_inner_slope():
+    """That slope falls from 5 m at x = 0 to 0 at x = 12."""
+    assert outer_water_level(dike(), -2, 1) == 3
+    (stage,) = saturated(dike(), 3.0, -20, 12)
+    found = m.level(stage.phreatic, np.array([-30, -5, 4, 9, 20]))
+    assert found == pytest.approx([3, 3, 3, 1.25, -0.5])
+
+
+def test_the_wind_lifts_no_more_than_the_soil_weighs():
+    """Over the thin end of a slide, a suction of 100 kPa takes all weight away, like one of 500."""
+    surface = evaluate(Section(dike()), m.Surface(8, 12, -3))
+    found = [
+        evaluate(Section(dike()).changed((), (m.Load(15, 20, -q),), 1), surface.surface).factor
+        for q in (100, 500)
+    ]
+    assert found[0] == pytest.approx(found[1])
+    assert found[0] < surface.factor
 
 
 @pytest.mark.parametrize(

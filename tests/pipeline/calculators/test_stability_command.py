@@ -67,6 +67,27 @@ def test_bad_input(nwo, tmp_path, options):
     assert (options[0] if "3,-1" not in options and options else "a.stix") in err
 
 
+def test_the_length_of_an_object(nwo, shared_data):
+    path = shared_data / "stability/vrtool_RW024_089_38004_A_1D5b.stix"
+    plane, long, short = (
+        calculations(nwo, path, "--pit", "20", *more)[-1]
+        for more in ([], ["--length", "20"], ["--length", "4"])
+    )
+    assert long["factor_of_safety"] == plane["factor_of_safety"]
+    assert "slide_width_m" not in plane
+    # The reference search of finite_width_searches.csv.
+    change = short["factor_of_safety"] - short["factor_without_object"]
+    assert change == pytest.approx(-0.092, abs=0.01)
+    assert short["slide_width_m"] == pytest.approx(8.5, abs=0.5)
+
+
+@pytest.mark.parametrize("options", [["4"], ["0", "--pit", "1"], ["nan", "--pit", "1"]])
+def test_a_length_needs_an_object_and_a_size(nwo, options):
+    status, _, err = nwo("stability", "a.stix", "--length", *options)
+    assert status == 2
+    assert "--length" in err
+
+
 def test_the_first_use_gives_what_later_ones_do(shared_data, tmp_path):
     """The first compiles the kernel, and the second loads it from numba's cache."""
     model = shared_data / "stability/vrtool_RW002_035_38005_1D1.stix"
