@@ -66,8 +66,8 @@ def grade(
 ) -> str | None:
     """A+ to s/30, A to s, B to o, C to 30o, else D. A partial result can only show C or D."""
     bounds = [signal_norm / 30, signal_norm, lower_limit, 30 * lower_limit]
-    found = class_of(probability, bounds, GRADES)
-    return None if partial and found not in ("C", "D") else found
+    graded = class_of(probability, bounds, GRADES)
+    return None if partial and graded not in ("C", "D") else graded
 
 
 def covered_length(start: ArrayLike, end: ArrayLike, length: float) -> float:

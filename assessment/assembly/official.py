@@ -51,9 +51,9 @@ def wbi_category(probability: float, signal_norm: float, lower_limit: float, ome
 def wbi_grade(categories: Sequence[str], partial: bool) -> str | None:
     """The grade of the worst category. A partial result can only show C or D."""
     known = [MECHANISM_CATEGORIES.index(name) for name in categories if name != "VIIt"]
-    found = _GRADE_OF[max(known)] if known else None
+    worst = _GRADE_OF[max(known)] if known else None
     partial = partial or len(known) < len(categories)
-    return None if partial and found not in ("C", "D") else found
+    return None if partial and worst not in ("C", "D") else worst
 
 
 def combined_layout(sections: pd.DataFrame, length_m: float, order: Sequence[str]) -> pd.DataFrame:
@@ -66,9 +66,9 @@ def combined_layout(sections: pd.DataFrame, length_m: float, order: Sequence[str
     cuts = np.unique(np.clip(ends[~np.isnan(ends)], 0, length_m).round(2))
     middle = (cuts[:-1] + cuts[1:])[:, None] / 2
     ranks = {}
-    for name, own in sections.groupby("mechanism", sort=False):
-        inside = (own["from_m"].to_numpy() <= middle) & (middle < own["to_m"].to_numpy())
-        worst = np.where(inside, own["class"].map(order.index), -1).max(axis=1)
+    for name, rows in sections.groupby("mechanism", sort=False):
+        inside = (rows["from_m"].to_numpy() <= middle) & (middle < rows["to_m"].to_numpy())
+        worst = np.where(inside, rows["class"].map(order.index), -1).max(axis=1)
         ranks[str(name)] = np.where(worst < 0, len(order) - 1, worst)
     ranks["combined"] = np.max(list(ranks.values()), axis=0)
     classes = {name: np.array(order)[rank] for name, rank in ranks.items()}

@@ -43,10 +43,10 @@ def assemble_run(
     table = _section_level(sections.reset_index(drop=True), length_effect, cap)
     rows = []
     for traject in trajects.to_dict("records"):
-        own = table[table["traject"] == traject["traject"]]
+        in_traject = table[table["traject"] == traject["traject"]]
         parts = [
-            _mechanism(own[own["mechanism"] == name], name, traject["length_m"])
-            for name in dict.fromkeys([*MECHANISMS, *own["mechanism"]])
+            _mechanism(in_traject[in_traject["mechanism"] == name], name, traject["length_m"])
+            for name in dict.fromkeys([*MECHANISMS, *in_traject["mechanism"]])
         ]
         rows += [_graded(part, traject) for part in (*parts, _all(parts))]
     ranking = table[["n_section", "p_section_without", "p_section_with", "p_section_upper"]].copy()
@@ -64,11 +64,10 @@ def _section_level(sections: pd.DataFrame, length_effect: str, cap: float | None
     p, r, r_upper = checked(column("p_ref"), "p_ref"), column("r"), column("r_upper")
     start, end = column("from_m"), column("to_m")
     start, end = np.minimum(start, end), np.maximum(start, end)
-    defaults = np.array(
-        [LENGTH_EFFECT.get(name, (np.nan, np.nan)) for name in sections["mechanism"]]
-    ).reshape(-1, 2)
-    a = np.where(np.isnan(column("a")), defaults[:, 0], column("a"))
-    b = np.where(np.isnan(column("b")), defaults[:, 1], column("b"))
+    standard = [LENGTH_EFFECT.get(name, (np.nan, np.nan)) for name in sections["mechanism"]]
+    standard_a, standard_b = np.reshape(standard, (-1, 2)).T
+    a = np.where(np.isnan(column("a")), standard_a, column("a"))
+    b = np.where(np.isnan(column("b")), standard_b, column("b"))
     exempt = sections["level"].isin(["section"]) | sections["mechanism"].isin(CORRELATED)
     n = section_factor(end - start, np.nan_to_num(a, nan=1), b, length_effect, cap)
     n = np.where(exempt | np.isnan(b), 1, n)
@@ -101,9 +100,9 @@ def _mechanism(sections: pd.DataFrame, name: str, length_m: float) -> dict[str, 
     }
     for variant in _VARIANTS:
         p = known[f"p_section_{variant}"]
-        low, high = (p.max(), independent_sum(p)) if len(p) else (np.nan, np.nan)
-        row[f"p_{variant}"] = low if name in CORRELATED else high
-        row[f"p_{variant}_dependent"], row[f"p_{variant}_independent"] = low, high
+        dependent, independent = (p.max(), independent_sum(p)) if len(p) else (np.nan, np.nan)
+        row[f"p_{variant}"] = dependent if name in CORRELATED else independent
+        row[f"p_{variant}_dependent"], row[f"p_{variant}_independent"] = dependent, independent
     return row
 
 

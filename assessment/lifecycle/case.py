@@ -131,8 +131,8 @@ class Case(Table):
             raise ValueError("give each strategy its own name")
         if self.drain and self.drain.probability_if_working >= self.requirement:
             raise ValueError("drain.probability_if_working must be below the requirement")
-        own = [s.scenario_probabilities for s in self.strategies]
-        for given in (*own, [s.probability for s in self.scenarios] or None):
+        believed = [s.scenario_probabilities for s in self.strategies]
+        for given in (*believed, [s.probability for s in self.scenarios] or None):
             if given is not None and len(given) != len(self.scenarios):
                 raise ValueError("scenario_probabilities needs one value per scenario")
             if given is not None and abs(sum(given) - 1) > 1e-6:

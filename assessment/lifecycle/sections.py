@@ -1,5 +1,6 @@
 """What to do with the objects of each section: keep, inspect, remove or reinforce."""
 
+from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
@@ -25,6 +26,13 @@ class UnitCosts(Table):
     reinforcement_per_m_per_beta: Amount
 
 
+@dataclass(frozen=True)
+class _Plan:
+    r: np.ndarray  # of the objects that it leaves
+    outlay: np.ndarray  # on the objects, as net present cost
+    reinforces_at_once: bool = False
+
+
 def compare_strategies(sections: pd.DataFrame, costs: UnitCosts) -> pd.DataFrame:
     """Net present cost plus risk of each strategy, and the cheapest.
 
@@ -39,31 +47,34 @@ def compare_strategies(sections: pd.DataFrame, costs: UnitCosts) -> pd.DataFrame
     years = np.arange(costs.horizon + 1)
     discount = (1 + costs.discount_rate) ** -years.astype(float)
     aged = probability_from_beta(beta_from_probability(p_ref) - costs.beta_loss_per_year * years)
+    inspected_r = 1 + (r - 1) * (1 - costs.inspection_effect)
+    nothing = 0 * objects  # but unknown where their number is
     plans = {
-        "keep": (r, 0 * objects),
-        "inspect": (
-            1 + (r - 1) * (1 - costs.inspection_effect),
-            objects * costs.inspection_per_object * discount.sum(),
-        ),
-        "remove": (np.ones_like(r), objects * costs.removal_per_object),
-        "reinforce": (r, 0 * objects),
+        "keep": _Plan(r, nothing),
+        "inspect": _Plan(inspected_r, objects * costs.inspection_per_object * discount.sum()),
+        "remove": _Plan(np.ones_like(r), objects * costs.removal_per_object),
+        "reinforce": _Plan(r, nothing, reinforces_at_once=True),
     }
     result = pd.DataFrame(index=sections.index)
-    for name, (factor, outlay) in plans.items():
-        p = np.minimum(aged * factor, 1 - 1e-16)
-        over = p > requirement
-        needed = over.any(axis=1, keepdims=True)
-        passes = over.argmax(axis=1, keepdims=True)
-        start = 0 * passes if name == "reinforce" else passes
-        built = needed | (name == "reinforce")
+    for name, plan in plans.items():
+        p = np.minimum(aged * plan.r, 1 - 1e-16)  # by section (rows) and year (columns)
+        failing = p > requirement
+        ever_fails = failing.any(axis=1, keepdims=True)
+        first_failing_year = failing.argmax(axis=1, keepdims=True)
+        works_year = np.where(plan.reinforces_at_once, 0, first_failing_year)
+        built = ever_fails | plan.reinforces_at_once
+
         beta = beta_from_probability(p)
-        gain = np.maximum(beta_from_probability(requirement) - beta[:, -1:], 0)
-        p = np.where(years >= start, probability_from_beta(beta + gain), p)
+        beta_at_horizon = beta[:, -1:]
+        gain = np.maximum(beta_from_probability(requirement) - beta_at_horizon, 0)
+        p = np.where(years >= works_year, probability_from_beta(beta + gain), p)
         works = length * (costs.reinforcement_per_m + costs.reinforcement_per_m_per_beta * gain)
         risk = at_least_once(p, n) @ discount * costs.damage
-        result[f"total_{name}"] = (outlay + built * works * discount[start])[:, 0] + risk
+        result[f"total_{name}"] = (
+            plan.outlay + built * works * discount[works_year]
+        ).ravel() + risk
         if column := {"keep": "year_with", "remove": "year_without"}.get(name):
-            result[column] = np.where(needed, passes, np.nan)[:, 0]
+            result[column] = np.where(ever_fails, first_failing_year, np.nan).ravel()
     totals = result[[f"total_{name}" for name in STRATEGIES]].to_numpy()
     best = np.array(STRATEGIES)[totals.argmin(axis=1)]
     best[(best == "keep") & (result["year_with"] == 0)] = "reinforce"  # the same plan

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from assessment.errors import AssessmentError
-from assessment.lifecycle.case import Case, Strategy
+from assessment.lifecycle.case import Case, Drain, Monitoring, Strategy
 from assessment.lifecycle.failure import FailureModel, gumbel, model_of, phreatic_levels
 
 
@@ -24,77 +24,139 @@ class Outcome:
         cost, risk = self.cost.sum(axis=0), self.risk.sum(axis=0)
         parts = {"cost": cost, "risk": risk, "total": cost + risk, "first_berm": self.first_berm}
         points = {
-            name: {f"p{q}": float(np.percentile(x, q, method="nearest")) for q in (5, 50, 95)}
-            for name, x in parts.items()
+            name: {f"p{n}": float(np.percentile(values, n, method="nearest")) for n in (5, 50, 95)}
+            for name, values in parts.items()
         }
         return {"name": self.strategy.name, "kind": self.strategy.kind, **points}
+
+
+@dataclass
+class _Dikes:
+    """A value per realisation. A year is infinite for what is not planned or has not happened."""
+
+    truth: np.ndarray  # the scenario that holds
+    belief: np.ndarray  # the probability that the manager gives each scenario (rows)
+    ageing: np.ndarray  # strength lost per year
+    lead_years: np.ndarray  # from failing the requirement to the end of the works
+    strength: np.ndarray
+    record_water: np.ndarray  # the highest level that monitoring has seen
+    works_due: np.ndarray
+    first_berm: np.ndarray
+    last_berm: np.ndarray
+    drained_in: np.ndarray
+    # With a drain in place, P = drain_scale × P(dike) + drain_rest.
+    drain_scale: np.ndarray
+    drain_rest: np.ndarray
 
 
 def simulate(case: Case, strategy: Strategy, model: FailureModel | None = None) -> Outcome:
     """Follow one strategy. Decisions use the believed scenarios, risk uses the true one."""
     model = model or model_of(case)
-    n, works, watch = case.realisations, case.reinforcement, case.monitoring
+    n = case.realisations
     drain = case.drain if strategy.kind == "drain" else None
+    monitoring = case.monitoring if strategy.kind.endswith("monitoring") else None
     rng = np.random.default_rng(case.seed)  # each strategy meets the same dikes
+    dikes = _draw_dikes(case, strategy, model, rng)
+    probability, cost = np.zeros((2, case.horizon + 1, n))
+    true_cell = dikes.truth * n + np.arange(n)
+
+    for year in range(case.horizon + 1):
+        p = model.probabilities(dikes.strength)  # by scenario and realisation
+        if drain:
+            p = p * dikes.drain_scale + dikes.drain_rest
+        failing = np.einsum("sn,sn->n", dikes.belief, p) > case.requirement
+        starts = np.flatnonzero(failing & np.isinf(dikes.works_due))
+        dikes.works_due[starts] = year + dikes.lead_years[starts]
+        if monitoring:
+            watched = _monitored(dikes, monitoring, strategy, year)
+            cost[year, watched] += monitoring.cost_per_km * monitoring.length_km
+            _observe(case, rng, watched, dikes)
+
+        due = np.flatnonzero(dikes.works_due == year)
+        dikes.works_due[due] = np.inf
+        due = due[failing[due]]  # monitoring may have shown that the dike passes
+        if drain:  # the first works are a drain, and any later ones a berm
+            has_drain = np.isfinite(dikes.drained_in[due])
+            new, due = due[~has_drain], due[has_drain]
+            _lay_drain(dikes, drain, new, year)
+            p[:, new] = p[:, new] * dikes.drain_scale[new] + dikes.drain_rest[new]
+            drained = np.flatnonzero(np.isfinite(dikes.drained_in))
+            renewed = (year - dikes.drained_in[drained]) % drain.life == 0
+            cost[year, drained] += drain.upkeep + np.where(renewed, drain.cost, 0)
+        if len(due):
+            designed, price = _build_berm(dikes, case, model, due, year)
+            cost[year, due] += case.reinforcement.fixed_cost
+            cost[year, due] += price
+            p[:, due] = (
+                model.probabilities(designed) * dikes.drain_scale[due] + dikes.drain_rest[due]
+            )
+        probability[year] = p.take(true_cell)
+        dikes.strength -= dikes.ageing
+
+    years = np.arange(case.horizon + 1.0)[:, None]
+    cost *= (1 + case.discount_rate) ** -years
+    risk = probability * (case.damage * ((1 + case.growth) / (1 + case.discount_rate)) ** years)
+    return Outcome(strategy, probability, cost, risk, dikes.first_berm)
+
+
+def _draw_dikes(
+    case: Case, strategy: Strategy, model: FailureModel, rng: np.random.Generator
+) -> _Dikes:
+    """The realisations in year 0."""
+    n, works = case.realisations, case.reinforcement
     prior = np.array([s.probability for s in case.scenarios] or [1.0])
     truth = rng.choice(len(prior), n, p=prior / prior.sum())
     if case.true_scenario is not None:
         truth[:] = [s.name for s in case.scenarios].index(case.true_scenario)
     ageing = _lognormal(rng, case.ageing.per_year, case.ageing.variation, n)
-    building = _lognormal(rng, works.building_years, works.building_variation, n)
-    lead = strategy.preparation_years + np.rint(building)
-    if watch and strategy.kind == "project_monitoring":
-        lead += watch.years
+    building_years = _lognormal(rng, works.building_years, works.building_variation, n)
+    lead_years = strategy.preparation_years + np.rint(building_years)
+    if case.monitoring and strategy.kind == "project_monitoring":
+        lead_years += case.monitoring.years
+    return _Dikes(
+        truth=truth,
+        belief=np.tile(np.array(strategy.scenario_probabilities or prior)[:, None], n),
+        ageing=ageing,
+        lead_years=lead_years,
+        strength=np.full(n, model.initial),
+        record_water=np.full(n, -np.inf),
+        works_due=np.full(n, np.inf),
+        first_berm=np.full(n, np.inf),
+        last_berm=np.full(n, float(works.last_year)),
+        drained_in=np.full(n, np.inf),
+        drain_scale=np.ones(n),
+        drain_rest=np.zeros(n),
+    )
 
-    belief = np.tile(np.array(strategy.scenario_probabilities or prior)[:, None], n)
-    strength, record = np.full(n, model.initial), np.full(n, -np.inf)
-    due, drained, first = (np.full(n, np.inf) for _ in range(3))
-    last = np.full(n, float(works.last_year))
-    # With a drain in place, P = scale × P(dike) + rest.
-    scale, rest = np.ones(n), np.zeros(n)
-    probability, cost = np.zeros((2, case.horizon + 1, n))
-    true_cell = truth * n + np.arange(n)
-    for year in range(case.horizon + 1):
-        p = model.probabilities(strength)
-        if drain:
-            p = p * scale + rest
-        failing = np.einsum("sn,sn->n", belief, p) > case.requirement
-        starts = np.flatnonzero(failing & np.isinf(due))
-        due[starts] = year + lead[starts]
-        if watch and strategy.kind.endswith("monitoring"):
-            in_project = strategy.kind == "project_monitoring"
-            start = due - lead if in_project else last + watch.starts_after
-            seen = np.flatnonzero((start <= year) & (year <= start + watch.years))
-            cost[year, seen] += watch.cost_per_km * watch.length_km
-            _observe(case, rng, seen, truth, belief, record)
-        ready = np.flatnonzero(due == year)
-        due[ready] = np.inf
-        ready = ready[failing[ready]]
-        if drain:
-            fresh, ready = ready[np.isinf(drained[ready])], ready[np.isfinite(drained[ready])]
-            drained[fresh] = year
-            scale[fresh] = drain.failure_probability * drain.factor_if_failed
-            rest[fresh] = drain.probability_if_working
-            p[:, fresh] = p[:, fresh] * scale[fresh] + rest[fresh]
-            has = np.flatnonzero(np.isfinite(drained))
-            cost[year, has] += drain.upkeep + drain.cost * ((year - drained[has]) % drain.life == 0)
-        if len(ready):
-            target = (case.requirement - rest[ready]) / scale[ready]
-            designed, gain = model.design(strength[ready], belief[:, ready], target)
-            margin = ageing[ready] * works.design_life
-            berm_m = np.maximum(gain + works.ageing_costed * margin, 0) * works.berm_m_per_unit
-            cost[year, ready] += works.fixed_cost
-            cost[year, ready] += berm_m * works.cost_per_km_per_m * works.length_km
-            p[:, ready] = model.probabilities(designed) * scale[ready] + rest[ready]
-            strength[ready], last[ready] = designed + margin, year
-            first[ready] = np.minimum(first[ready], year)
-        probability[year] = p.take(true_cell)
-        strength -= ageing
 
-    years = np.arange(case.horizon + 1.0)[:, None]
-    cost *= (1 + case.discount_rate) ** -years
-    risk = probability * (case.damage * ((1 + case.growth) / (1 + case.discount_rate)) ** years)
-    return Outcome(strategy, probability, cost, risk, first)
+def _monitored(dikes: _Dikes, monitoring: Monitoring, strategy: Strategy, year: int) -> np.ndarray:
+    """The realisations that are monitored this year."""
+    if strategy.kind == "project_monitoring":
+        start = dikes.works_due - dikes.lead_years
+    else:
+        start = dikes.last_berm + monitoring.starts_after
+    return np.flatnonzero((start <= year) & (year <= start + monitoring.years))
+
+
+def _lay_drain(dikes: _Dikes, drain: Drain, which: np.ndarray, year: int) -> None:
+    dikes.drained_in[which] = year
+    dikes.drain_scale[which] = drain.failure_probability * drain.factor_if_failed
+    dikes.drain_rest[which] = drain.probability_if_working
+
+
+def _build_berm(
+    dikes: _Dikes, case: Case, model: FailureModel, which: np.ndarray, year: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Strengthen these dikes. Gives the strength without the margin for ageing, and the price."""
+    works = case.reinforcement
+    target = (case.requirement - dikes.drain_rest[which]) / dikes.drain_scale[which]
+    designed, gain = model.design(dikes.strength[which], dikes.belief[:, which], target)
+    margin = dikes.ageing[which] * works.design_life
+    berm_m = np.maximum(gain + works.ageing_costed * margin, 0) * works.berm_m_per_unit
+    dikes.strength[which] = designed + margin
+    dikes.last_berm[which] = year
+    dikes.first_berm[which] = np.minimum(dikes.first_berm[which], year)
+    return designed, berm_m * works.cost_per_km_per_m * works.length_km
 
 
 def _lognormal(rng: np.random.Generator, mean: float, variation: float, n: int) -> np.ndarray:
@@ -106,25 +168,23 @@ def _observe(
     case: Case,
     rng: np.random.Generator,
     seen: np.ndarray,
-    truth: np.ndarray,
-    belief: np.ndarray,
-    record: np.ndarray,
+    dikes: _Dikes,
 ) -> None:
-    """Update `belief` and `record` by Bayes' rule, where this year's water sets a record."""
+    """Update the belief by Bayes' rule, where this year's water sets a record."""
     if not (case.stability and case.monitoring and len(seen)):
         return
     water = rng.gumbel(*gumbel(case.water), len(seen))
-    higher = water > record[seen]
+    higher = water > dikes.record_water[seen]
     seen, water = seen[higher], water[higher]
-    record[seen] = water
+    dikes.record_water[seen] = water
     levels = phreatic_levels(case.stability, water)
     error = case.monitoring.sensor_error
-    measured = rng.normal(levels[truth[seen], np.arange(len(seen))], error)
+    measured = rng.normal(levels[dikes.truth[seen], np.arange(len(seen))], error)
     sigma = error + case.monitoring.extrapolation_error * np.maximum(case.water.level - water, 0)
     with np.errstate(divide="ignore"):
-        log = np.log(belief[:, seen]) - 0.5 * ((measured - levels) / sigma) ** 2
+        log = np.log(dikes.belief[:, seen]) - 0.5 * ((measured - levels) / sigma) ** 2
     weight = np.exp(log - log.max(axis=0))
-    belief[:, seen] = weight / weight.sum(axis=0)
+    dikes.belief[:, seen] = weight / weight.sum(axis=0)
 
 
 def break_even(case: Case) -> float | None:
