@@ -78,9 +78,16 @@ COLUMNS: dict[Stage, tuple[Column, ...]] = {
     "detailed": (
         Column("cluster_id", str, "", "of a case that the simple assessment leaves open"),
         Column("detailed_method", str, "", "what decided: `calculated`, `supplied`, `qualitative`"),
-        Column("r_detailed", float, "-", "the influence factor that decided"),
-        Column("r", float, "-", "r_detailed, or else r_simple"),
-        Column("outcome", int, "", "the distribution behind r, in Assessed.outcomes; -1 for none"),
+        Column("r_low", float, "-", "the mild bound of a calculated or supplied r"),
+        Column("r_high", float, "-", "the cautious bound"),
+        Column("r_detailed", float, "-", "r_high, where the bounds decide"),
+        Column("r", float, "-", "the most that the object may do: r_high, or else r_simple"),
+        Column(
+            "r_mild", float, "-", "the least: r_low, or an estimate that is not ours, or else 1"
+        ),
+        Column("passes_by", str, "", "the ground on which it is sufficient"),
+        Column("waits_for", str, "", "what would decide an open case, comma-separated"),
+        Column("outcome", int, "", "the distribution behind r, in `outcomes`; -1 for none"),
         Column("p_with", float, "1/year", "r × p_ref, at most 1"),
         Column("category_with", str, "", "of p_with"),
     ),

@@ -107,3 +107,19 @@ def reference_categories(sections: pd.DataFrame, bounds: np.ndarray) -> pd.DataF
             "contradicted": computed.notna() & stated.notna() & (computed != stated),
         }
     )
+
+
+def probability_range(
+    p_ref: ArrayLike, categories: ArrayLike, bounds: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The lowest and highest probability per year that a section's result allows.
+
+    Those are `p_ref` itself, or else the ends of its category; NaN if it has neither.
+    """
+    p_ref = np.asarray(p_ref, dtype=float)
+    index = pd.Index(CATEGORIES).get_indexer(categories)
+    edges = np.pad(bounds, [(0, 0), (1, 1)], constant_values=(0.0, 1.0))
+    edges[(index < 0) | np.isnan(bounds).any(axis=1)] = np.nan
+    rows = np.arange(len(index))
+    lowest, highest = edges[rows, index], edges[rows, index + 1]
+    return np.where(np.isnan(p_ref), lowest, p_ref), np.where(np.isnan(p_ref), highest, p_ref)

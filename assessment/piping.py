@@ -81,10 +81,14 @@ def beta_from_factor(part: str, factor: ArrayLike, norm: ArrayLike) -> np.ndarra
         return (np.log(np.asarray(factor) / b) + c * beta_from_probability(norm)) / a
 
 
-def piping_beta(case: Seepage, norm: ArrayLike) -> np.ndarray:
+def beta_from_factors(factors: dict[str, np.ndarray], norm: ArrayLike) -> np.ndarray:
     """Piping needs all three parts to fail, so the strongest one decides."""
-    betas = [beta_from_factor(part, f, norm) for part, f in safety_factors(case).items()]
+    betas = [beta_from_factor(part, factor, norm) for part, factor in factors.items()]
     return np.max(np.broadcast_arrays(*betas), axis=0)
+
+
+def piping_beta(case: Seepage, norm: ArrayLike) -> np.ndarray:
+    return beta_from_factors(safety_factors(case), norm)
 
 
 def piping_probability(case: Seepage, norm: ArrayLike) -> np.ndarray:

@@ -6,6 +6,8 @@ from scipy.special import ndtr, ndtri
 
 # Change of the safety factor, after the model factor, per unit of reliability index.
 FACTOR_PER_BETA = 0.15
+# A section's result contradicts its data if our own β is lower than its β by more than this.
+WIDEST_BETA_GAP = 1.0
 MODEL_FACTORS = {"UpliftVan": 1.06, "Bishop": 1.11}
 
 

@@ -1,45 +1,33 @@
 """The one route from cases to verdicts. A run takes it, and so does every what-if."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
-from assessment.catalogue import Catalogue
-from assessment.effects import Calculator
-from assessment.primary.detailed import Detailed, assess_detailed
+from assessment.method import Assessed, Method
+from assessment.primary.calculated import within_slides
+from assessment.primary.detailed import assess_detailed
 from assessment.primary.simple import assess_simple
 from assessment.regional.clusters import regional_clusters
 from assessment.regional.verdicts import regional_verdicts
 from assessment.sentences.primary import NOT_ON_REGIONAL
 
 
-@dataclass(frozen=True)
-class Method:
-    """All that decides a case, apart from the case itself."""
+def assess(cases: pd.DataFrame, method: Method, among: pd.DataFrame | None = None) -> Assessed:
+    """By influence factor on primary dikes, and by annex 6 on regional ones.
 
-    sections: pd.DataFrame  # what each section states; `cases.section` is its index
-    bounds: np.ndarray  # of the categories, per section, with a last row of NaN for "no section"
-    catalogue: Catalogue
-    supplied: pd.DataFrame  # results that were worked out elsewhere
-    calculate: Calculator
-    every_object: bool = True  # else only the governing object of each cluster is calculated
-
-
-def assess(cases: pd.DataFrame, method: Method) -> Detailed:
-    """By influence factor on primary dikes, and by annex 6 on regional ones."""
+    The cases stand `among` others that may share a slide with them; by default, among themselves.
+    """
+    among = cases if among is None else among
+    neighbours = among[~among["removed"].eq(True) & (among["zone"] != "unknown")]
     is_regional = cases["ipo_class"].notna()
-    primary = assess_detailed(
-        assess_simple(cases[~is_regional] if is_regional.any() else cases, method.catalogue),
-        method.catalogue,
-        method.supplied,
-        method.bounds,
-        method.calculate,
-        method.every_object,
-    )
+
+    on_primary = within_slides(cases[~is_regional], neighbours, method)
+    primary = assess_detailed(assess_simple(on_primary, method.catalogue), neighbours, method)
     if not is_regional.any():
         return primary
-    regional, effects = regional_verdicts(cases[is_regional], method.sections, method.calculate)
+
+    regional, effects = regional_verdicts(cases[is_regional], neighbours, method)
     regional["cluster_id"], clusters = regional_clusters(regional)
     return replace(
         primary,
@@ -47,4 +35,5 @@ def assess(cases: pd.DataFrame, method: Method) -> Detailed:
         clusters=pd.concat([primary.clusters, clusters], ignore_index=True),
         notices=primary.notices + ([NOT_ON_REGIONAL()] if len(method.supplied) else []),
         effects=pd.concat([primary.effects, effects]),
+        factors=pd.concat([primary.factors, effects[["plane_passes"]]]),
     )

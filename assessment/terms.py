@@ -19,6 +19,7 @@ SITUATIONS = {"tree": ("standing", "broken", "pit"), "building": ("standing", "c
 LOAD_EVENTS = ("storm_surge", "river")
 RISK_CLASSES = ("I", "II", "III", "IV", "V")
 CATEGORIES = ("Iv", "IIv", "IIIv", "IVv", "Vv", "VIv")
+MEETING_REQUIREMENT = CATEGORIES[:3]
 NO_CATEGORY = "VIIv"
 
 # Worst first.

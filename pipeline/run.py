@@ -10,14 +10,16 @@ import pandas as pd
 
 from assessment.catalogue import Catalogue, load_catalogue
 from assessment.indirect import damage_duration
-from assessment.route import Method, assess
+from assessment.method import Method
+from assessment.route import assess
 from pipeline.errors import InputError, about, suggest
 from pipeline.inputs import read_inputs
 from pipeline.inputs.project import Project, load_project
 from pipeline.readers.toml import read_toml
 from pipeline.stages.answers import Store
 from pipeline.stages.assembly import assemble
-from pipeline.stages.calculate import calculation_layers, start_geotechnics
+from pipeline.stages.calculate import start_geotechnics
+from pipeline.stages.calculated import calculation_layers
 from pipeline.stages.found_lines import found_layer
 from pipeline.stages.influence_zones import influence_layers
 from pipeline.stages.layers import (
@@ -109,7 +111,7 @@ def _assess_project(
     progress("Assessing", 2, 6)
     geotechnics = wait_for_models()
     method = Method(
-        sections=sections.table,
+        sections=sections.table.assign(model_unused=sections.table.index.isin(geotechnics.unused)),
         bounds=sections.bounds,
         catalogue=catalogue,
         supplied=inputs.calculations,

@@ -9,15 +9,14 @@ import pandas as pd
 
 from assessment.catalogue import Catalogue, Entry
 from assessment.catalogue.event_tree import INFLUENCES, LIKELIHOODS, Branch, EventTree, Situation
-from assessment.primary.own_results import CHANCES, COLUMN, FACTORS
-from assessment.primary.rules import MEETS, STAYS, rule_by_factor
+from assessment.categories import probability_range
+from assessment.primary.rules import SMALLEST, Passes, passes
 from assessment.primary.simple import risk_class, simple_verdict
+from assessment.primary.situations import COLUMN, SITUATIONS, of_entries
+from assessment.terms import CATEGORIES
 
 ESTIMATE = ["kind", "object_type", "subject", "estimate", "value", "worse"]
-_OF_CASE = [
-    *("entry", "mechanism", "section", "p_ref", "category_ref"),
-    *("verdict_simple", "detailed_method"),
-]
+_OF_CASE = ["entry", "mechanism", "section", "p_ref", "category_ref", "detailed_method", "r"]
 _CLASSES = {
     "likelihood": [high for _, high in LIKELIHOODS.values()],
     "influence": list(INFLUENCES.values()),
@@ -35,43 +34,43 @@ def hanging_on_estimates(
 ) -> pd.DataFrame:
     """A row for each sufficient `case` and each ESTIMATE that it would not survive.
 
-    `factors` has FACTORS for the cases with a detailed result. Such a result still saves a case
-    that the simple assessment would no longer pass.
+    `factors` are those of the cases with bounds. Those hang on the chances, and hardly on the
+    estimated influences.
     """
     on_estimate = (cases["verdict"] == "sufficient") & (cases["basis"] == "default")
+    on_estimate &= cases["detailed_method"] != "qualitative"  # an engineer has judged those
     passed = cases.loc[on_estimate, _OF_CASE].astype({"entry": int})
-    trials = passed.reset_index(names="case").merge(_failing_variants(passed, catalogue))
-    by_engineer = trials["p_ref"].isna() & (trials["verdict_simple"] != "sufficient")
-    saved = by_engineer | _passes_in_detail(trials, factors, bounds)
-    return trials.loc[~saved, ["case", *ESTIMATE]]
-
-
-def _failing_variants(passed: pd.DataFrame, catalogue: Catalogue) -> pd.DataFrame:
-    """Per entry and category, each variant of the event tree that table 2-4 does not pass."""
+    passed = passed[of_entries(catalogue, "applicable", passed["entry"], False)]
     rows = [
         {"entry": number} | variant
         for number in passed["entry"].unique()
         for variant in _variants(catalogue.entries[int(number)])
     ]
-    variants = pd.DataFrame(rows, columns=["entry", *ESTIMATE, "r", *CHANCES])
-    variants = variants.astype({"entry": int})
-    variants = passed[["entry", "category_ref"]].drop_duplicates().merge(variants)
-    verdict = simple_verdict(risk_class(variants["r"]), variants["category_ref"])
-    return variants[verdict != "sufficient"]
+    variants = pd.DataFrame(rows, columns=["entry", *ESTIMATE, "r_variant", *SITUATIONS])
+    trials = passed.reset_index(names="case").merge(variants.astype({"entry": int}))
+
+    simply = simple_verdict(risk_class(trials["r_variant"]), trials["category_ref"]) == "sufficient"
+    holds = np.where(
+        trials["detailed_method"].isna(), simply, _holds_in_detail(trials, factors, bounds)
+    )
+    return trials.loc[~holds, ["case", *ESTIMATE]]
 
 
-def _passes_in_detail(
-    trials: pd.DataFrame, factors: pd.DataFrame, bounds: np.ndarray
-) -> np.ndarray:
-    factors = factors.reindex(trials["case"]).set_axis(trials.index).astype(float)
+def _holds_in_detail(trials: pd.DataFrame, factors: pd.DataFrame, bounds: np.ndarray) -> np.ndarray:
+    factors = factors[SITUATIONS].reindex(trials["case"]).set_axis(trials.index).astype(float)
     # A calculation of piping covers the hole, and leaves the standing object to the estimate.
-    estimated = (trials["mechanism"] == "STPH") & (trials["detailed_method"] != "supplied")
+    is_supplied = trials["detailed_method"] == "supplied"
+    estimated = (trials["mechanism"] == "STPH") & ~is_supplied
     for situation in ("standing", "broken"):
-        raised, factor = estimated & (trials["estimate"] == situation), factors[f"r_{situation}"]
-        factors[f"r_{situation}"] = factor.mask(raised, np.maximum(factor, trials["worse"]))
-    r = (trials[CHANCES].to_numpy(float) * factors[FACTORS].to_numpy(float)).sum(axis=1)
-    rule, _ = rule_by_factor(r, trials, bounds)
-    return np.isin(rule, [MEETS, STAYS])
+        raised = estimated & (trials["estimate"] == situation)
+        factors.loc[raised, situation] = np.maximum(factors[situation], trials["worse"])
+    r = (trials[SITUATIONS].to_numpy(float) * factors.to_numpy()).sum(axis=1)
+
+    bounds = bounds[trials["section"]]
+    _, highest = probability_range(trials["p_ref"], trials["category_ref"], bounds)
+    category = pd.Index(CATEGORIES).get_indexer(trials["category_ref"])
+    ground = passes(r, r * highest.clip(SMALLEST), category, bounds)
+    return (ground != Passes.NOT) | (r <= trials["r"].to_numpy() * (1 + 1e-9))
 
 
 def _variants(entry: Entry) -> Iterator[dict[str, object]]:
@@ -81,7 +80,7 @@ def _variants(entry: Entry) -> Iterator[dict[str, object]]:
         if worse is None:
             continue
         tree = _changed(entry.event_tree, estimate, worse)
-        chances = {CHANCES[COLUMN[name]]: p for name, (p, _) in tree.situations().items()}
+        chances = {COLUMN[name]: p for name, (p, _) in tree.situations().items()}
         variant = {
             "kind": estimate.kind,
             "object_type": entry.object_type,
@@ -90,9 +89,9 @@ def _variants(entry: Entry) -> Iterator[dict[str, object]]:
             "estimate": estimate.name,
             "value": estimate.value,
             "worse": worse,
-            "r": tree.r,
+            "r_variant": tree.r,
         }
-        yield variant | {name: chances.get(name, 0.0) for name in CHANCES}
+        yield variant | {name: chances.get(name, 0.0) for name in SITUATIONS}
 
 
 def _estimates(tree: EventTree) -> Iterator[Estimate]:

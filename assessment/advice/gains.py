@@ -16,7 +16,9 @@ def rank_measures(measures: Measures, sections: pd.DataFrame, bounds: np.ndarray
     `steps`, `r_after`, `category_after`, `gain` and `rank`.
     """
     steps = _in_steps(measures.listed)
-    r_before, r_after = _governing_r(steps, measures.staying_r)
+    r_before, r_after = _governing_r(
+        steps, measures.staying.groupby("section")["r"].max().clip(lower=1)
+    )
     section = sections.join(_rest_of_traject(sections)).reindex(steps["section"])
     section = section.set_axis(steps.index)
     p_before = np.minimum(r_before * section["p_ref"], 1)

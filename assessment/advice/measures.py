@@ -5,14 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from assessment.method import Method
 from assessment.primary.verdicts import worst_cases
-from assessment.route import Method, assess
+from assessment.route import assess
 from assessment.terms import OPEN
 
 _ROUNDS = 8  # of objects that fail once others have gone; a real project needs one or two
-_ASSESSED = ["verdict", "detailed_method", "r"]
+_ASSESSED = ["verdict", "detailed_method", "r", "r_mild"]
 _NEEDED = [
     *("object", "object_type", "object_id", "solitary", "traject", "mechanism", "section"),
+    *("from_m", "to_m"),
     *("section_id", "p_ref", "category_ref", "cluster_id", "verdict_simple", *_ASSESSED),
 ]
 
@@ -31,7 +33,7 @@ class Measures:
     # A row per section and object: its worst case, with `action`, `cause`, `protected` and
     # `section_passes`.
     listed: pd.DataFrame
-    staying_r: pd.Series  # per section the highest r of the other objects
+    staying: pd.DataFrame  # the cases of the other objects, once those have gone
 
 
 def propose_measures(
@@ -51,7 +53,9 @@ def propose_measures(
             break
 
     protected = _is_protected(stand, listed)
-    must_go = (listed["verdict"] == "insufficient") | (listed["cause"] == "frees_neighbour")
+    # One that fails only once others have gone is not condemned today.
+    fails = (listed["verdict"] == "insufficient") & (listed["cause"] == "verdict")
+    must_go = fails | (listed["cause"] == "frees_neighbour")
     stuck = [*listed.loc[protected, "section"], *next_up["section"]]
     listed = listed.assign(
         protected=protected,
@@ -59,7 +63,7 @@ def propose_measures(
         cause=listed["cause"].mask(protected, "protected"),
         section_passes=~listed["section"].isin(stuck),
     )
-    return Measures(listed, _unlisted(left, listed).groupby("section")["r"].max().clip(lower=1))
+    return Measures(listed, _unlisted(left, listed))
 
 
 def _cases_that_count(assessed: pd.DataFrame, overruled: pd.Series) -> pd.DataFrame:
@@ -93,21 +97,26 @@ def _not_passed(cases: pd.DataFrame) -> pd.DataFrame:
 
 
 def _assessed_again(
-    stand: Stand, method: Method, cases: pd.DataFrame, solitary: pd.Series | bool
+    stand: Stand, method: Method, cases: pd.DataFrame, gone: np.ndarray
 ) -> pd.DataFrame:
-    again = assess(stand.cases.loc[cases.index].assign(solitary=solitary), method)
-    cases = cases.assign(**again.cases[_ASSESSED], calculated=again.effects["verdict"])
+    """These cases as a run without the objects that are gone would give them."""
+    given = stand.cases.loc[cases.index].assign(solitary=_solitary(stand, cases, gone))
+    among = stand.cases[~stand.cases["object"].isin(gone)]
+    cases = cases.assign(**assess(given, method, among).cases[_ASSESSED])
     return cases.assign(verdict=cases["overruled"].fillna(cases["verdict"]))
+
+
+def _solitary(stand: Stand, cases: pd.DataFrame, gone: np.ndarray) -> pd.Series:
+    accompanied = stand.neighbours.loc[~stand.neighbours["neighbour"].isin(gone), "object"]
+    return ~cases["object"].isin(accompanied)
 
 
 def _assessed_without(
     stand: Stand, method: Method, cases: pd.DataFrame, gone: np.ndarray
 ) -> pd.DataFrame:
-    """The cases of the other objects, as a run without those that are gone would give them."""
+    """The cases of the other objects. A row that gets thinner is left at the r that it had."""
     cases = cases[~cases["object"].isin(gone)]
-    accompanied = stand.neighbours.loc[~stand.neighbours["neighbour"].isin(gone), "object"]
-    solitary = ~cases["object"].isin(accompanied)
-    changed = solitary != cases["solitary"]
+    changed = _solitary(stand, cases, gone) != cases["solitary"]
     # A tree that comes to stand alone gets another event tree, so its override lapses.
     lapses = changed & (cases["overruled"] == "sufficient")
     cases = cases.assign(overruled=cases["overruled"].mask(lapses))
@@ -115,18 +124,29 @@ def _assessed_without(
         changed |= cases["cluster_id"].notna()
     if not changed.any():
         return cases
-    again = _assessed_again(stand, method, cases[changed], solitary[changed])
+    again = _assessed_again(stand, method, cases[changed], gone)
     return pd.concat([cases[~changed], again])
 
 
 def _with_rows_thinned(
     stand: Stand, method: Method, cases: pd.DataFrame, listed: pd.DataFrame
 ) -> pd.DataFrame:
-    """Take off the list each tree that passes once its neighbours have gone."""
-    hopeful = _passing_alone(stand, method, cases, listed)
+    """Take off the list each insufficient tree that passes once its neighbours have gone."""
+    failing = listed[listed["verdict"] == "insufficient"]
+    grouped = failing[(failing["object_type"] == "tree") & ~failing["solitary"]]
+    hopeful = _passing_without(stand, method, cases, grouped, stand.objects.index.to_numpy())
     if hopeful.empty:
         return listed
-    spared = _choose_spared(stand, hopeful, listed)
+    spared = _choose_spared(stand, hopeful, failing)
+    # Trees further off can still share its slide, so each is tried among those that stay.
+    while True:
+        felled = stand.neighbours.loc[
+            stand.neighbours["object"].isin(spared["object"]), "neighbour"
+        ]
+        saved = _passing_without(stand, method, cases, spared, felled.unique())
+        if len(saved) == len(spared):
+            break
+        spared = saved
     # Each neighbour of a spared tree has to go, in that tree's section.
     in_the_way = spared.merge(stand.neighbours, on="object")
     in_the_way = in_the_way.assign(object=in_the_way.pop("neighbour"), verdict=None)
@@ -138,22 +158,19 @@ def _with_rows_thinned(
     return listed.assign(cause=listed["cause"].mask(frees, "frees_neighbour"))
 
 
-def _passing_alone(
-    stand: Stand, method: Method, cases: pd.DataFrame, listed: pd.DataFrame
+def _passing_without(
+    stand: Stand, method: Method, cases: pd.DataFrame, trees: pd.DataFrame, gone: np.ndarray
 ) -> pd.DataFrame:
-    """The listed trees in a group that would pass their section as solitary ones."""
-    grouped = listed[(listed["object_type"] == "tree") & ~listed["solitary"]]
-    if grouped.empty:
-        return grouped
-    alone = _assessed_again(stand, method, cases[_among(cases, grouped)], True)
+    """Those of the trees that would pass their section once those objects have gone."""
+    if trees.empty:
+        return trees
+    alone = _assessed_again(stand, method, cases[_among(cases, trees)], gone)
     # A supplied result belongs to a cluster, which a tree leaves when it comes to stand alone.
     still_open = alone["verdict"].isin(OPEN) | (alone["detailed_method"] == "supplied")
-    # Nor is it a measure to let a tree slip through the simple assessment, against a calculation.
-    still_open |= alone["calculated"] == "insufficient"
-    return _unlisted(grouped, alone[still_open])
+    return _unlisted(trees, alone[still_open])
 
 
-def _choose_spared(stand: Stand, hopeful: pd.DataFrame, listed: pd.DataFrame) -> pd.DataFrame:
+def _choose_spared(stand: Stand, hopeful: pd.DataFrame, failing: pd.DataFrame) -> pd.DataFrame:
     """Greedily: protected trees first, then those with the fewest neighbours.
 
     In a row, that keeps every second tree.
@@ -161,7 +178,7 @@ def _choose_spared(stand: Stand, hopeful: pd.DataFrame, listed: pd.DataFrame) ->
     pairs = stand.neighbours[stand.neighbours["object"].isin(hopeful["object"])]
     neighbours_of = pairs.groupby("object")["neighbour"].agg(set).to_dict()
     protected = set(stand.objects.index[stand.objects["protected"]])
-    on_list = set(zip(listed["section"], listed["object"], strict=True))
+    on_list = set(zip(failing["section"], failing["object"], strict=True))
     candidates = sorted(
         zip(hopeful.index, hopeful["section"], hopeful["object"], strict=True),
         key=lambda row: (row[-1] not in protected, len(neighbours_of[row[-1]])),
@@ -170,7 +187,7 @@ def _choose_spared(stand: Stand, hopeful: pd.DataFrame, listed: pd.DataFrame) ->
     for row, section, tree in candidates:
         neighbours = neighbours_of[tree]
         passing = {(section, other) for other in neighbours} - on_list
-        # Felling a neighbour that passes is only worth it to save a protected tree.
+        # Felling a neighbour that does not fail is only worth it to save a protected tree.
         if tree in felled or neighbours & staying or (passing and tree not in protected):
             continue
         spared.append(row)

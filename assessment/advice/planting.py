@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from assessment.route import Method, assess
-from assessment.terms import PASSED
+from assessment.method import Method
+from assessment.primary.simple import table_2_4_passes
+from assessment.route import assess
+from assessment.terms import CATEGORIES, MEETING_REQUIREMENT, PASSED
 
 LOW_M, TALL_M = 10.0, 20.0
 PERMITS = ("tree_20m", "tree_10m", "unknown", "no_tree")  # from generous to strict
@@ -14,28 +16,42 @@ PERMITS = ("tree_20m", "tree_10m", "unknown", "no_tree")  # from generous to str
 
 def planting_verdicts(trees: pd.DataFrame, method: Method) -> pd.DataFrame:
     """The `verdict` and `r` of made-up trees, which are held to more than one that stands."""
-    supplied = method.supplied
-    assessed = assess(trees, replace(method, supplied=supplied.iloc[:0], every_object=True))
+    without_supplied = replace(method, supplied=method.supplied.iloc[:0])
+    assessed = assess(trees, replace(without_supplied, every_object=True, screening=True))
     cases, calculated = assessed.cases, assessed.effects.reindex(trees.index)
-    by_calculation = cases["detailed_method"] == "calculated"
-    # A permit is for decades, so the calculation goes before a pass by the catalogue's estimate.
-    verdict = cases["verdict"].mask(calculated["verdict"] == "insufficient", "insufficient")
-    # The worst category cannot drop, so there the method passes any r. That is no ground to plant.
-    cannot_drop = (trees["category_ref"] == "VIv") & by_calculation & (cases["r"] > 1)
-    overruled = by_calculation & (verdict == "sufficient") & _has_supplied(trees, supplied)
-    return pd.DataFrame(
-        {
-            "verdict": verdict.mask(cannot_drop | overruled, "assess_further"),
-            "r": calculated["r"].fillna(cases["r"]),
-        }
+    on_primary = _by_calculation(cases, calculated)
+    overruled = (cases["verdict_simple"] == "assess_further") & _has_supplied(
+        trees, method.supplied
     )
+    on_primary = on_primary.mask(overruled & on_primary.isin(PASSED), "assess_further")
+    verdict = cases["verdict"].mask(cases["ipo_class"].isna() & cases["in_reach"], on_primary)
+    return pd.DataFrame({"verdict": verdict, "r": calculated["r_high"]})
+
+
+def _by_calculation(cases: pd.DataFrame, calculated: pd.DataFrame) -> pd.Series:
+    """A permit is for decades, so it rests on no estimate, and not on a category that stays.
+
+    That last ground would let a worse dike have more trees.
+    """
+    permitted = calculated["passes_by"].isin(["requirement", "risk_class"])
+    category = pd.Index(CATEGORIES).get_indexer(cases["category_ref"])
+    could_be = calculated["category_low"].isin(MEETING_REQUIREMENT)
+    could_be |= table_2_4_passes(calculated["r_low"], category)
+    # A section in the worst category has to be rebuilt, and its present shape then says nothing.
+    tells = calculated["contradicted"].eq(False) & (cases["category_ref"] != "VIv")
+    verdict = np.select(
+        [permitted & (cases["verdict"] == "not_applicable"), permitted, tells & ~could_be],
+        ["not_applicable", "sufficient", "insufficient"],
+        "assess_further",
+    )
+    return pd.Series(verdict, cases.index, dtype="str")
 
 
 def _has_supplied(trees: pd.DataFrame, supplied: pd.DataFrame) -> pd.Series:
     """Supplied results go before ours, by clusters that a made-up tree is not part of."""
     keys = ["object_type", "mechanism", "zone"]
     alike = pd.MultiIndex.from_frame(trees[keys]).isin(pd.MultiIndex.from_frame(supplied[keys]))
-    return trees["ipo_class"].isna() & alike
+    return pd.Series(alike, trees.index)
 
 
 def permit_bands(places: pd.DataFrame) -> pd.DataFrame:

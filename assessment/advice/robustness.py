@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from assessment.advice.estimates import ESTIMATE, hanging_on_estimates
-from assessment.primary.detailed import Detailed
-from assessment.primary.simple import risk_class, simple_verdict
-from assessment.route import Method, assess
+from assessment.method import Assessed, Method
+from assessment.route import assess
 from assessment.terms import OPEN, PASSED
 
 _RESULT = ["object", "mechanism"]
@@ -20,37 +19,40 @@ class Robustness:
     hangs_on: pd.Series  # by object and mechanism: those ranks, comma-separated
 
 
-def robustness(assessed: Detailed, next_zone: pd.DataFrame, method: Method) -> Robustness:
+def robustness(assessed: Assessed, next_zone: pd.DataFrame, method: Method) -> Robustness:
     """`next_zone` has the cases of trees once more, in each other zone that their pit reaches."""
+    cases, plane_passes = assessed.cases, assessed.factors["plane_passes"].astype(bool)
     doubts = pd.concat(
         [
-            hanging_on_estimates(assessed.cases, assessed.factors, method.catalogue, method.bounds),
-            _doubt("pit_reach", _failing_in_next_zone(next_zone, method)),
-            _doubt("calculation", belied(assessed)),
+            hanging_on_estimates(cases, assessed.factors, method.catalogue, method.bounds),
+            _doubt("pit_reach", _failing_in_next_zone(next_zone, cases, method), cases),
+            _doubt("calculation", belied(assessed), cases),
+            _doubt("finite_width", plane_passes.index[~plane_passes], cases),
         ],
         ignore_index=True,
     )
-    return _ranked(doubts.astype({"case": int, "value": float, "worse": float}), assessed.cases)
+    return _ranked(doubts.astype({"case": int, "value": float, "worse": float}), cases)
 
 
-def belied(assessed: Detailed) -> pd.Index:
-    """The cases that pass by the catalogue's estimate, but would not with their calculated r."""
-    effects = assessed.effects[assessed.effects["verdict"] == "insufficient"]
-    cases = assessed.cases.loc[effects.index, ["category_ref", "verdict_simple"]]
-    by_own_r = simple_verdict(risk_class(effects["r"]), cases["category_ref"])
-    return cases.index[(cases["verdict_simple"] != "assess_further") & (by_own_r != "sufficient")]
+def belied(assessed: Assessed) -> pd.Index:
+    """The cases that pass by a board's own entry, but would not by our calculation."""
+    effects = assessed.effects
+    passed = assessed.cases.loc[effects.index, ["verdict", "detailed_method"]]
+    by_entry = passed["verdict"].isin(PASSED) & passed["detailed_method"].isna()
+    return effects.index[by_entry & (effects["verdict"] != "sufficient")]
 
 
-def _failing_in_next_zone(next_zone: pd.DataFrame, method: Method) -> pd.Index:
+def _failing_in_next_zone(next_zone: pd.DataFrame, among: pd.DataFrame, method: Method) -> pd.Index:
     if next_zone.empty:
         return next_zone.index
-    verdicts = assess(next_zone.reset_index(drop=True), method).cases["verdict"]
+    verdicts = assess(next_zone.reset_index(drop=True), method, among).cases["verdict"]
     return next_zone.index[verdicts.isin(OPEN)].unique()
 
 
-def _doubt(kind: str, cases: pd.Index) -> pd.DataFrame:
+def _doubt(kind: str, index: pd.Index, cases: pd.DataFrame) -> pd.DataFrame:
+    kinds = cases.loc[index, "object_type"].array
     return pd.DataFrame(
-        {"case": cases, "kind": kind, "object_type": "tree", "subject": "", "estimate": ""}
+        {"case": index, "kind": kind, "object_type": kinds, "subject": "", "estimate": ""}
     )
 
 

@@ -35,6 +35,7 @@ class Entry:
     basis: str
     reason: str
     number: int  # of the [[entry]] in its file
+    built_in: bool  # also if a board's inspections have changed its likelihoods
 
     @cached_property
     def id(self) -> str:

@@ -82,6 +82,7 @@ def _expand(block: Any, trees: dict[str, Any], number: int, user: bool) -> Itera
                 basis=basis,
                 reason=block["reason"].strip(),
                 number=number,
+                built_in=not user,
             )
 
 

@@ -1,22 +1,75 @@
-"""The detailed assessment by our own calculations of stability and piping.
+"""What one object does to one mechanism, between two bounds.
 
-A calculator takes cases, and gives a table of *effects* for those that it can calculate:
-
-shift_standing, shift_failed: the change in β, at most 0, with the object and with its hole
-factor_without, factor_standing, factor_failed: the safety factors behind those
-estimate_stays: the standing object keeps the catalogue's influence, if that is worse
-doubt: why this result cannot pass the object
-assumed: which unknown size was taken at its worst, so that the result cannot fail the object
-model, model_x and SLIP_SURFACE: of the governing stability calculation
+The *mild* bound is the least harm that the known facts allow, and the *cautious* bound the most.
+A calculator gives both for two situations: with the object `standing`, and with the hole that it
+leaves once it has `failed`. docs/bounds.md says what is taken for each fact that is not known.
 """
 
+from enum import IntFlag, auto
 from typing import Protocol
 
-import numpy as np
 import pandas as pd
 
-from assessment.sentences import Text as Text
-from assessment.sentences import primary as say
+SITUATIONS = ("standing", "failed")
+BOUNDS = ("mild", "cautious")
+NO_SHIFT = 1e-3  # in β: a smaller change is no effect
+
+
+class Gap(IntFlag):
+    """What sets the two bounds of a case apart."""
+
+    # Facts that a user can supply, named as their roles.
+    CELLAR_DEPTH = auto()
+    FOUNDATION = auto()
+    HEIGHT = auto()
+    FORELAND_COVER = auto()
+    EXIT_POINT = auto()
+    EXIT_LEVEL = auto()
+    RESPONSE_FACTOR = auto()
+    SCENARIO_PROBABILITY = auto()
+    TERRAIN = auto()
+    MODEL_PROBABILITY = auto()
+    MODEL = auto()
+    PROBABILITY = auto()
+    # What no input settles.
+    ROOTS = auto()
+    DIKE_BODY = auto()
+    CRAWL_SPACE = auto()
+    SMALL_PIT = auto()
+    PHREATIC_LINE = auto()
+    SLIDE_WIDTH = auto()
+    NEIGHBOURS = auto()
+    PIPING_FACTOR = auto()
+    GOVERNING_OBJECT = auto()
+    ROUNDING = auto()
+
+
+# In the x and z of the model. A circle has the same active and passive centre.
+SLIP_SURFACE = ("active_x", "active_z", "tangent_z", "passive_x", "passive_z", "entry_x", "exit_x")
+
+# The columns of a table of effects, which has the index of its cases.
+EFFECTS: dict[str, type] = {
+    # Our own safety factor and β without the object.
+    "factor_without": float,
+    "beta_without": float,
+    # `shift_standing_mild` and so on: the change in β, which is at most 0, and the safety factor
+    # behind it. `plane` is the cautious bound if the object ran along the whole dike. A cautious
+    # bound that cannot be given is NaN; a mild one is then 0, or whatever is certain.
+    **{
+        f"{quantity}_{situation}_{bound}": float
+        for quantity in ("shift", "factor")
+        for situation in SITUATIONS
+        for bound in (*BOUNDS, "plane")
+    },
+    # The most by which an exact calculation could move either bound inward, in β and in the factor.
+    **{f"{slack}_{s}": float for slack in ("shift_slack", "factor_slack") for s in SITUATIONS},
+    "gaps": int,  # the sum of each Gap that makes a difference to this case
+    "doubt": object,  # a Text: why there is no cautious bound, or why the model does not fit
+    # Of the stability calculation that governs the cautious bound.
+    "model": object,
+    "model_x": float,
+    **dict.fromkeys(SLIP_SURFACE, float),
+}
 
 
 class Calculator(Protocol):
@@ -24,45 +77,16 @@ class Calculator(Protocol):
     def sections(self) -> list[int]:
         """Those that it has data of."""
 
-    def __call__(self, cases: pd.DataFrame) -> pd.DataFrame: ...
+    def __call__(
+        self, cases: pd.DataFrame, neighbours: pd.DataFrame, exact: bool = False
+    ) -> pd.DataFrame:
+        """The effects of the cases that it can calculate.
 
-
-# In the x and z of the model. A circle has the same active and passive centre.
-SLIP_SURFACE = ("active_x", "active_z", "tangent_z", "passive_x", "passive_z", "entry_x", "exit_x")
-EFFECTS = {
-    **dict.fromkeys(("shift_standing", "shift_failed"), float),
-    **dict.fromkeys(("factor_without", "factor_standing", "factor_failed", "model_x"), float),
-    **dict.fromkeys(("doubt", "assumed", "model"), object),
-    **dict.fromkeys(SLIP_SURFACE, float),
-    "estimate_stays": float,
-}
-OTHER_PROFILE = say.OTHER_PROFILE()
-UNKNOWN_CELLAR_M = 2.5
-LEAST_HOLE_M = 1.0
+        `neighbours` are the cases of all objects that stand, these included. Without `exact` it
+        may round places and sizes, so long as its bounds enclose the exact ones.
+        """
 
 
 def effects_table(parts: list[pd.DataFrame]) -> pd.DataFrame:
     table = pd.concat(parts) if parts else pd.DataFrame(index=pd.Index([], dtype=int))
     return table.reindex(columns=list(EFFECTS)).astype(EFFECTS)
-
-
-def hole_depths(cases: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Per case the depth [m] of a cellar, that of the hole after failure, and what is assumed."""
-    is_building = (cases["object_type"] == "building").to_numpy()
-    known = cases["cellar_depth_m"].to_numpy(float)
-    cellar = np.where(is_building, np.nan_to_num(known, nan=UNKNOWN_CELLAR_M), 0)
-    assumed = say.ASSUMED_CELLAR(depth=UNKNOWN_CELLAR_M)
-    return (
-        cellar,
-        np.maximum(cellar, LEAST_HOLE_M),
-        np.where(is_building & np.isnan(known), assumed, np.array(None)),
-    )
-
-
-def with_caveats(verdicts: np.ndarray, effects: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    """The verdicts, held open where a doubt forbids a pass or an assumption a fail; and why."""
-    failed = verdicts == "insufficient"
-    assumed = failed & effects["assumed"].notna().to_numpy()
-    caveat = np.where(failed, np.array(None), effects["doubt"].to_numpy())
-    caveat[assumed] = [say.FAILS_ON_ASSUMPTION(assumed=a) for a in effects["assumed"][assumed]]
-    return np.where(pd.isna(caveat), verdicts, "assess_further"), caveat

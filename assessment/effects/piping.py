@@ -1,95 +1,178 @@
-"""The hole of an object as a new exit or entry point, from what its section states."""
+"""The hole of an object as a new exit or entry point, from what its section states.
 
-from dataclasses import replace
+A section may have several subsoil scenarios. With their weights they are *mixed* into one
+probability. Without, each is calculated apart: the one that the object harms most gives the
+cautious bound, and the one that it harms least the mild bound.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from assessment.effects import hole_depths
-from assessment.piping import Seepage, piping_beta, safety_factors, with_entry_pit, with_exit_pit
-from assessment.tree_load import PIT_WIDTH_M
+from assessment.effects import NO_SHIFT, Gap
+from assessment.effects.holes import holes
+from assessment.effects.openings import on_water_side, openings
+from assessment.effects.seepage import BLANKS, Subsoil, harm_over_blanks
+from assessment.sentences import units
 
-# The section columns, with their plausible range and unit.
+# The columns of a scenario, with their plausible range and unit.
 NEEDED = {
     "water_level": (-20, 400, "m NAP"),
     "polder_level": (-20, 400, "m NAP"),
     "cover_thickness": (0, 50, "m"),
-    "cover_weight": (9, 25, "kN/m³, saturated"),
+    "cover_weight": (9, 25, units.SATURATED_WEIGHT()),
     "aquifer_thickness": (0.1, 500, "m"),
     "d70": (5e-5, 2e-3, "m"),
-    "permeability": (1e-7, 0.02, "m/s; for m/day, use the role permeability_m_day"),
+    "permeability": (1e-7, 0.02, units.PER_SECOND()),
 }
-OPTIONAL = {"exit_level": (-20, 400, "m NAP"), "response_factor": (0.01, 1, "a share")}
-_OF_CASE = [
-    *("section", "object_type", "zone", "offset_from", "offset_to", "outer_crest", "inner_toe"),
-    *("ground_level_m", "crest_level_m", "retaining_height_m", "cellar_depth_m"),
+OPTIONAL = {"exit_level": (-20, 400, "m NAP"), "response_factor": (0.01, 1, units.SHARE())}
+SCENARIO = [
+    *(*NEEDED, *OPTIONAL),
+    *("entry_point", "exit_point", "foreland_cover", "scenario_probability"),
 ]
-_BETAS = (-8.0, 20.0)  # no load, or no resistance, gives an infinite one
-_ANY_NORM = 1e-3  # a regional dike compares factors, and needs no β
+_OF_CASE = [
+    *("section", "object_type", "zone", "offset_from", "offset_to", "height_m", "cellar_depth_m"),
+    *("outer_toe", "outer_crest", "inner_toe", "outer_slope"),
+    *("ground_level_m", "crest_level_m", "retaining_height_m"),
+]
+_HIGHEST_GROUND_M = 2.0  # above the polder level, where no terrain tells
+_CASES_AT_ONCE = 2000  # with blanks, each is tried at some hundreds of values
 
 
-def piping_effects(cases: pd.DataFrame, sections: pd.DataFrame) -> list[pd.DataFrame]:
-    """The effects of the cases whose `section` is in `sections`, which has the columns above.
+@dataclass(frozen=True)
+class PipingSettings:
+    deepest_cellar_m: float = 4.0
+    reach_m: float = 100.0  # behind the toe: the furthest that a blank exit point may lie
 
-    It also has `entry_point` and `exit_point` (by default the inner toe), and `lower_limit`.
+
+def piping_effects(
+    cases: pd.DataFrame, scenarios: pd.DataFrame, settings: PipingSettings
+) -> list[pd.DataFrame]:
+    """The effects of the cases whose `section` has scenarios.
+
+    `scenarios` has SCENARIO, and of its `section` the `lower_limit` and `beta_ref`, the lowest β
+    that its result allows. On a regional dike those two are NaN, and the bounds are the lowest
+    and highest safety factor.
     """
-    cases = cases.loc[
-        cases["section"].isin(sections.index) & (cases["zone"] != "unknown"), _OF_CASE
-    ]
+    has_data = cases["section"].isin(scenarios["section"]) & (cases["zone"] != "unknown")
+    cases = cases.loc[has_data, _OF_CASE]
     if cases.empty:
         return []
-    given = {
-        name: column.to_numpy(float) for name, column in sections.loc[cases["section"]].items()
-    }
-    water, polder, entry = given["water_level"], given["polder_level"], given["entry_point"]
-    exit_ = np.where(np.isnan(given["exit_point"]), cases["inner_toe"], given["exit_point"])
-    bare = Seepage(
-        water_level=water,
-        exit_level=np.where(np.isnan(given["exit_level"]), polder, given["exit_level"]),
-        aquifer_head=polder + np.nan_to_num(given["response_factor"], nan=1) * (water - polder),
-        cover_thickness=given["cover_thickness"],
-        cover_weight=given["cover_weight"],
-        length=np.where(exit_ > entry, exit_ - entry, np.nan),
-        aquifer_thickness=given["aquifer_thickness"],
-        d70=given["d70"],
-        permeability_m_s=given["permeability"],
+    scenarios = _with_mixes(scenarios)
+    mixes = scenarios.groupby("mix").agg(
+        section=("section", "first"),
+        count=("section", "size"),
+        **{name: (name, lambda values: values.isna().any()) for name in BLANKS},
     )
-    norm = np.nan_to_num(given["lower_limit"], nan=_ANY_NORM)
+    trials = cases.reset_index(names="case").merge(mixes.reset_index(), on="section")
+    at_once = np.where(trials[list(BLANKS)].any(axis=1), _CASES_AT_ONCE, len(trials))
+    alike = trials.groupby(["count", *BLANKS, trials.index // at_once])
+    effects = pd.concat([_bounds(batch, scenarios, settings) for _, batch in alike])
+    return [_over_mixes(effects.join(trials["case"]), cases)]
 
-    def strength(seepage: Seepage) -> np.ndarray:
-        factors = safety_factors(seepage)
-        factor = np.maximum(factors["uplift"], factors["sellmeijer"]).clip(max=99)
-        return np.array([piping_beta(seepage, norm).clip(*_BETAS), factor])
 
-    half = (cases["object_type"] == "tree").to_numpy() * PIT_WIDTH_M / 2
-    waterside = cases["zone"].isin(["foreland", "outer_slope"]).to_numpy()
-    as_entry = strength(
-        with_entry_pit(bare, (exit_ - cases["offset_to"].to_numpy() - half).clip(1))
+def _with_mixes(scenarios: pd.DataFrame) -> pd.DataFrame:
+    """Number the scenarios that are mixed alike, and give the Gap that keeps others apart."""
+    by_section = scenarios["section"]
+    several = by_section.duplicated(keep=False)
+    unweighted = scenarios["scenario_probability"].isna().groupby(by_section).transform("any")
+    # Each subsoil has a response of its own, so no one value can be tried for all of them.
+    unlike = scenarios["response_factor"].isna().groupby(by_section).transform("any")
+    apart = several * (unweighted * Gap.SCENARIO_PROBABILITY.value)
+    apart |= several * (unlike * Gap.RESPONSE_FACTOR.value)
+    own_number = scenarios.groupby("section").cumcount().where(apart > 0, 0)
+    scenarios = scenarios.assign(
+        apart=apart, mix=scenarios.groupby([by_section, own_number]).ngroup()
     )
-    # A building that spans the dike has its entry in its case on the water side.
-    edge = np.maximum(cases["offset_from"].to_numpy() - half, cases["outer_crest"].to_numpy())
-    # On the dike a hole starts above the cover, and the water has to rise to its floor.
-    toe_level = (cases["crest_level_m"] - cases["retaining_height_m"]).to_numpy(float)
-    rise = np.nan_to_num(cases["ground_level_m"].to_numpy(float) - toe_level).clip(0)
-    rise[(cases["offset_to"] + half >= cases["inner_toe"]).to_numpy()] = 0
-    rise[(half == 0) & (cases["zone"] != "crest").to_numpy()] = 0  # a footprint slopes downward
+    weight = scenarios["scenario_probability"].where(several & (apart == 0), 1.0)
+    return scenarios.assign(
+        weight=weight / weight.groupby(scenarios["mix"]).transform("sum"),
+        # The section's β is that of all its scenarios together, and says little about one.
+        beta_ref=scenarios["beta_ref"].where(apart == 0),
+    ).sort_values("mix", kind="stable")
 
-    without = strength(bare)
-    cellar, hole, assumed = hole_depths(cases)
-    found = []
-    for depth in (cellar, hole):
-        pit = with_exit_pit(bare, (edge - entry).clip(1), (depth - rise).clip(0))
-        floor = np.where(rise > depth, toe_level + rise - depth, -np.inf)
-        as_exit = strength(replace(pit, exit_level=np.maximum(pit.exit_level, floor)))
-        changed = np.minimum(np.where(waterside, as_entry, as_exit), without)
-        found.append(np.where(depth > 0, changed, without))
-    effects = {
-        "shift_standing": found[0][0] - without[0],
-        "shift_failed": found[1][0] - without[0],
-        "factor_without": without[1],
-        "factor_standing": found[0][1],
-        "factor_failed": found[1][1],
-        "assumed": assumed,
-        "estimate_stays": 1.0,  # roots and foundations are not calculated
+
+def _subsoil(trials: pd.DataFrame, scenarios: pd.DataFrame, reach_m: float) -> Subsoil:
+    """Of trials that have equally many scenarios."""
+    first = scenarios["mix"].searchsorted(trials["mix"])
+    rows = first[:, None] + np.arange(trials["count"].iloc[0])
+    stated = {name: column.to_numpy(float)[rows] for name, column in scenarios.items()}
+
+    toe_level = trials["crest_level_m"] - trials["retaining_height_m"]
+    ground = np.fmax(toe_level, trials["ground_level_m"].where(trials["zone"] == "hinterland"))
+    ground, polder = ground.to_numpy(float)[:, None], stated["polder_level"]
+    ground = np.where(np.isnan(ground), polder + _HIGHEST_GROUND_M, ground)
+    toe = trials["inner_toe"].to_numpy(float)[:, None]
+    ranges = {
+        "exit_point": (toe, toe + reach_m),
+        "exit_level": (polder, np.clip(ground, polder, stated["water_level"])),
+        "response_factor": (np.array([[0.1]]), np.array([[1.0]])),
     }
-    return [pd.DataFrame(effects, index=cases.index)]
+    return Subsoil(stated, {name: ranges[name] for name in BLANKS if trials[name].iloc[0]})
+
+
+def _bounds(
+    trials: pd.DataFrame, scenarios: pd.DataFrame, settings: PipingSettings
+) -> pd.DataFrame:
+    """Both bounds of each case in one mix of scenarios."""
+    subsoil = _subsoil(trials, scenarios, settings.reach_m)
+    hole = holes(trials, settings.deepest_cellar_m)
+    covers = subsoil.stated["foreland_cover"]
+    thinnest, thickest = (
+        np.nan_to_num(covers).min(axis=1),
+        np.nan_to_num(covers, nan=np.inf).max(axis=1),
+    )
+    worst = openings(trials, hole.cautious, thinnest, cautious=True)
+    cautious = harm_over_blanks(subsoil, worst, cautious=True)
+    mild = harm_over_blanks(subsoil, openings(trials, hole.mild, thickest, False), cautious=False)
+
+    def matters(depth: np.ndarray, cover: np.ndarray, body_at_worst: bool) -> np.ndarray:
+        milder = subsoil.harm(openings(trials, depth, cover, body_at_worst), cautious.place)
+        return milder.shift[:, 0] > cautious.shift + NO_SHIFT
+
+    level = trials["outer_slope"].where(on_water_side(trials), trials["ground_level_m"])
+    body = np.where(level.isna(), Gap.TERRAIN, Gap.DIKE_BODY)
+    gaps = cautious.gaps | mild.gaps
+    gaps |= hole.gap * matters(hole.mild, thinnest, True)
+    gaps |= Gap.FORELAND_COVER.value * matters(hole.cautious, thickest, True)
+    gaps |= body * matters(hole.cautious, thinnest, False)
+    return pd.DataFrame(
+        {
+            "beta_without": cautious.highest_beta,
+            "factor_without": cautious.factor_without,
+            "shift_cautious": cautious.shift,
+            "factor_cautious": cautious.factor,
+            "shift_mild": mild.shift,
+            "factor_mild": mild.factor,
+            "gaps": gaps,
+            "apart": subsoil.stated["apart"][:, 0].astype(int),
+        },
+        index=trials.index,
+    )
+
+
+def _over_mixes(effects: pd.DataFrame, cases: pd.DataFrame) -> pd.DataFrame:
+    """The table of effects, from a row per case and mix."""
+    by_case = effects.groupby("case")
+    # An exit point before the entry point gives no result, and then no cautious bound.
+    cautious = by_case[["shift_cautious", "factor_cautious"]].min(skipna=False)
+    mild = by_case[["shift_mild", "factor_mild"]].max()
+    differ = by_case["shift_cautious"].max() - cautious["shift_cautious"] > NO_SHIFT
+    gaps = (
+        by_case["apart"].first() * differ + Gap.EXIT_POINT.value * cautious["shift_cautious"].isna()
+    )
+    for gap in Gap:
+        gaps |= (effects["gaps"] & gap.value).groupby(effects["case"]).max()
+
+    without = by_case["factor_without"].min()
+    table = {"factor_without": without, "beta_without": by_case["beta_without"].max(), "gaps": gaps}
+    is_building = cases["object_type"].reindex(without.index) == "building"
+    bounds = {"mild": mild.fillna({"shift_mild": 0.0}), "cautious": cautious, "plane": cautious}
+    for bound, values in bounds.items():
+        shift, factor = (values[name] for name in values)
+        table[f"shift_failed_{bound}"], table[f"factor_failed_{bound}"] = shift, factor
+        # A cellar is there while the building stands. Roots and piles are not calculated.
+        table[f"shift_standing_{bound}"] = shift.where(is_building, 0.0)
+        table[f"factor_standing_{bound}"] = factor.where(is_building, np.fmax(without, factor))
+    return pd.DataFrame(table).rename_axis(None)

@@ -1,334 +1,205 @@
-"""The detailed assessment, from results that the user supplies per cluster, or else from our own.
+"""The detailed assessment: calculate, cluster what is left, take the supplied results, and judge.
 
-Sections 2.2.2 and 2.2.3 of "Beoordelen van niet-waterkerende objecten met behulp van
-invloedsfactor" (Iv-Infra, 2022). A *calculation* here is one cluster in one section.
+Section 2.2 of "Beoordelen van niet-waterkerende objecten met behulp van invloedsfactor"
+(Iv-Infra, 2022). A supplied result goes before our calculation, and that before our estimate.
 """
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from assessment.catalogue import Catalogue
 from assessment.categories import category
-from assessment.effects import Calculator, hole_depths, with_caveats
-from assessment.primary import rules
-from assessment.primary.clusters import cluster
-from assessment.primary.own_results import (
-    CHANCES,
-    COLUMN,
-    FACTORS,
-    own_verdicts,
-    situation_factors,
-    worth_calculating,
-)
-from assessment.sentences import Text
-from assessment.sentences import primary as say
-from assessment.terms import CATEGORIES
+from assessment.effects import NO_SHIFT, Gap, effects_table
+from assessment.effects.gaps import roles, waits_for
+from assessment.method import Assessed, Method
+from assessment.primary.bounds import Bounds, Harm, judge
+from assessment.primary.calculated import bounds_of, calculate_effects
+from assessment.primary.clusters import cluster, with_results
+from assessment.primary.governing import cluster_situations, governing_factors
+from assessment.primary.outcomes import outcomes
+from assessment.primary.reasons import with_reasons
+from assessment.primary.rules import SMALLEST
+from assessment.primary.simple import risk_class, simple_verdict
+from assessment.primary.situations import SITUATIONS, mildest_entries, of_entries
+from assessment.primary.supplied import Supplied, match_supplied, worklist
+from assessment.terms import CATEGORIES, PASSED
 
-_ROW_KEYS = ["mechanism", "section_id", "object_type", "zone", "situation"]
-_CALCULATION = ["cluster_id", "section"]
-_OF_SECTION = ["p_ref", "retaining_height_m", "slope_width_m"]  # what its model is checked against
+_NO_INFLUENCE = 1.01  # up to this r, an object that the catalogue calls not applicable stays so
 _FAILING = CATEGORIES[4:]
-_METHODS = np.array(["calculated", "supplied", "qualitative"], object).reshape(3, 1)
-_LADDER = 1.03  # calculated factors are rounded up by such steps for r_upper, to keep them few
 
 
-@dataclass(frozen=True)
-class Detailed:
-    cases: pd.DataFrame
-    clusters: pd.DataFrame
-    worklist: pd.DataFrame  # the rows of `calculations` that are still needed
-    outcomes: pd.DataFrame  # outcome, chance, factor: the distribution behind each case's r
-    notices: list[Text]  # on supplied rows that were not used
-    effects: pd.DataFrame  # of the cases that we calculated; see assessment.effects
-    factors: pd.DataFrame  # per case with a detailed result, the factor on p_ref of each situation
+def assess_detailed(cases: pd.DataFrame, neighbours: pd.DataFrame, method: Method) -> Assessed:
+    """Add the columns of the stage `detailed` to cases that have had the simple assessment."""
+    effects = calculate_effects(cases, neighbours, method)
+    calculated = judge(cases, bounds_of(cases, effects, method.catalogue), method.bounds)
+    # A board's own entry keeps its pass. One of ours stands only if the calculation bears it out.
+    passed = cases["verdict_simple"].isin(PASSED)
+    by_board = passed & ~of_entries(method.catalogue, "built_in", cases["entry"], True)
+    not_borne_out = cases.index.isin(calculated.index[calculated["verdict"] != "sufficient"])
+    overruled = passed & ~by_board & not_borne_out
 
+    is_open = (cases["verdict_simple"] == "assess_further") & (cases["entry"] >= 0)
+    is_member = (is_open | overruled) & (not method.screening)
+    members, clusters = cluster(cases[is_member].assign(overruled=overruled))
+    situations = cluster_situations(members, clusters, effects, method)
+    supplied = match_supplied(members, clusters, situations, method.supplied)
 
-def assess_detailed(
-    cases: pd.DataFrame,
-    catalogue: Catalogue,
-    supplied: pd.DataFrame,
-    bounds: np.ndarray,
-    calculate: Calculator,
-    every_object: bool = True,
-) -> Detailed:
-    """Decide the open cases that `supplied` has results for, and then those we can `calculate`.
-
-    That is done for every object, or else by the method's route: for one per cluster.
-    `bounds[cases.section]` are the category bounds. The cases gain `cluster_id`,
-    `detailed_method`, `r_detailed`, `r`, `outcome`, `p_with` and `category_with`.
-    """
-    cluster_ids, clusters = cluster(cases)
-    members = cases.loc[cluster_ids.index, ["section", "section_id", "p_ref", "category_ref"]]
-    members = members.assign(cluster_id=cluster_ids.astype("str"))
-    calculations = _calculations(members, clusters)
-    members["calculation"] = pd.MultiIndex.from_frame(calculations[_CALCULATION]).get_indexer(
-        pd.MultiIndex.from_frame(members[_CALCULATION])
+    judged = calculated.drop(calculated.index.intersection(cases.index[by_board | is_member]))
+    judged = pd.concat(
+        [judged, _judge_members(members, clusters, effects, supplied, neighbours, method)]
     )
-    situations, notices = _situations(calculations, catalogue, supplied)
-    if not every_object:
-        situations = _with_governing(situations, cases, members, catalogue, calculate)
-    decided = _decide(calculations, situations, bounds)
-    members = members.join(decided.drop(columns=_CALCULATION), on="calculation")
+    cases = _with_estimates(cases.assign(cluster_id=members["cluster_id"]), method)
+    cases = _with_judgements(_with_bounds(cases, judged, supplied), supplied.judgement.dropna())
+    cases = _with_probabilities(cases, method.bounds)
+    # Bounds are shown also where they decide nothing.
+    cases = cases.fillna({name: calculated[name] for name in ("r_low", "r_high")})
+    cases["outcome"], distributions = outcomes(cases, judged, method.catalogue)
+    if not method.screening:
+        cases = with_reasons(cases, judged.join(effects[["beta_without", "doubt"]]))
 
-    # Outcomes are numbered: the catalogue's entries, then the calculations, then single objects.
-    first, count = len(catalogue.entries), len(calculations)
-    members["outcome"] = members["source"] + first
-    sources = members["source"].dropna().astype(int)
-    shared = np.nan_to_num(_by_situation(situations, situations["factor"], count), nan=1)
-
-    asked = worth_calculating(cases, calculate.sections if every_object else [])
-    asked &= ~cases.index.isin(members.index[members["verdict"] != "assess_further"])
-    effects = calculate(cases[asked])
-    # A supplied result goes before ours, even if it does not decide its cluster.
-    given = situations["factor"].where(situations["probability"].notna())
-    theirs = _by_situation(situations, given, count + 1)
-    theirs = theirs[members["calculation"].reindex(effects.index, fill_value=-1)]
-    own = own_verdicts(cases, effects, catalogue, bounds, theirs)
-    members, single = _with_own(members, own, first + count)
-
-    cases = _updated(cases, members, bounds)
-    members["decided"] = members["verdict"] != "assess_further"
-    whole = members.groupby(_CALCULATION)["decided"].all().groupby("cluster_id")
-    clusters = clusters.drop(columns=["entry", "governing_case"]).assign(
-        r_detailed=clusters["cluster_id"].map(members.groupby("cluster_id")["r"].max()),
-        sections_decided=clusters["cluster_id"].map(whole.sum()),
+    still_open = cases.loc[cases["verdict"] == "assess_further", "cluster_id"].dropna()
+    return Assessed(
+        cases=cases,
+        clusters=with_results(clusters, situations, cases.loc[members.index]),
+        worklist=worklist(supplied.missing, still_open),
+        notices=supplied.notices,
+        outcomes=distributions,
+        effects=effects.drop(columns="gaps").join(calculated),
+        factors=judged[[*SITUATIONS, "plane_passes"]],
     )
-    waiting = situations["cluster_id"].isin(members.loc[~members["decided"], "cluster_id"].unique())
-    estimated = pd.DataFrame(
-        [(n, *path) for n, entry in enumerate(catalogue.entries) for path in entry.paths],
-        columns=["outcome", "chance", "factor"],
+
+
+def _judge_members(
+    members: pd.DataFrame,
+    clusters: pd.DataFrame,
+    effects: pd.DataFrame,
+    supplied: Supplied,
+    neighbours: pd.DataFrame,
+    method: Method,
+) -> pd.DataFrame:
+    """Those that have a calculation of their own, or all that the method asks of their cluster."""
+    governing = pd.DataFrame(np.nan, members.index, SITUATIONS)
+    if not method.every_object:
+        governing = governing_factors(members, clusters, neighbours, method)
+    is_governed = governing.notna().all(axis=1) & ~supplied.complete
+    has_bounds = members.index.isin(effects.index) | supplied.complete | is_governed
+    index = members.index[has_bounds]
+
+    bounds = bounds_of(members, _or_no_effect(effects, index), method.catalogue)
+    bounds = _with_governing(bounds, governing.where(is_governed, axis=0).loc[index])
+    bounds = _with_supplied(bounds, supplied.factors.loc[index])
+    letter = supplied.complete[index] & _supplied_decides(members, bounds, method)
+    return judge(members, replace(bounds, by_the_letter=letter), method.bounds)
+
+
+def _or_no_effect(effects: pd.DataFrame, index: pd.Index) -> pd.DataFrame:
+    """The effects of these cases. One that was not calculated adds nothing to what it is given."""
+    names = [*effects.filter(like="shift").columns, "gaps"]
+    nothing = pd.DataFrame(0, index.difference(effects.index), names)
+    return effects_table([effects, nothing]).loc[index]
+
+
+def _with_governing(bounds: Bounds, factors: pd.DataFrame) -> Bounds:
+    """The worst of a cluster can pass its other members, but not fail them."""
+
+    def raised(harm: Harm) -> Harm:
+        return replace(harm, least_factor=np.fmax(harm.least_factor, factors))
+
+    gaps = bounds.gaps | Gap.GOVERNING_OBJECT.value * factors.notna().any(axis=1)
+    return replace(bounds, cautious=raised(bounds.cautious), plane=raised(bounds.plane), gaps=gaps)
+
+
+def _with_supplied(bounds: Bounds, factors: pd.DataFrame) -> Bounds:
+    """In each situation that has one, the supplied factor is both bounds."""
+    given = factors.notna()
+
+    def replaced(harm: Harm) -> Harm:
+        return Harm(
+            chance=harm.chance,
+            chance_alone=harm.chance_alone.mask(given.any(axis=1), harm.chance, axis=0),
+            shift=harm.shift.mask(given, 0.0),
+            least_factor=harm.least_factor.mask(given, factors),
+        )
+
+    return replace(
+        bounds,
+        mild=replaced(bounds.mild),
+        cautious=replaced(bounds.cautious),
+        plane=replaced(bounds.plane),
     )
-    together = situations.assign(outcome=situations["calculation"] + first)[estimated.columns]
-    return Detailed(
-        cases,
-        clusters,
-        _worklist(situations[waiting]),
-        pd.concat([estimated, together, single], ignore_index=True),
-        notices,
-        effects.join(own[["r_standing", "r_failed", "r", "verdict"]]),
-        pd.concat(
-            [
-                pd.DataFrame(shared[sources], sources.index, FACTORS),
-                own.loc[effects["doubt"].isna(), FACTORS],
-            ]
+
+
+def _supplied_decides(members: pd.DataFrame, bounds: Bounds, method: Method) -> pd.Series:
+    """Our calculation adds nothing to the supplied results, or those fail the case by themselves."""
+    alone = replace(bounds.mild, shift=bounds.mild.shift * 0)
+    by_the_letter = Bounds(alone, alone, alone, bounds.gaps, bounds.beta_without, bounds.gaps >= 0)
+    fails = judge(members, by_the_letter, method.bounds)["verdict"] == "insufficient"
+    return fails | (bounds.cautious.shift >= -NO_SHIFT).all(axis=1)
+
+
+def _with_estimates(cases: pd.DataFrame, method: Method) -> pd.DataFrame:
+    """`r`, `r_mild`, `passes_by` and `waits_for`, as long as there is only the catalogue."""
+    mildest, unknown = mildest_entries(cases, method.catalogue)
+    r_at_best = of_entries(method.catalogue, "r", mildest, 1.0)
+    could_pass = simple_verdict(risk_class(r_at_best), cases["category_ref"]) == "sufficient"
+    lacks_model = cases["section"].isin(method.sections.index[method.sections["model_unused"]])
+    otherwise = lacks_model.map({True: "model", False: "calculations"})
+    waits = (roles(unknown * could_pass) + "," + otherwise).str.removeprefix(",")
+    # Our own estimates lean to the safe side, so they bound nothing from below.
+    is_ours = of_entries(method.catalogue, "basis", mildest, "default") == "default"
+    return cases.assign(
+        r=cases["r_simple"],
+        r_mild=np.where(is_ours, 1.0, np.fmin(r_at_best, cases["r_simple"])),
+        passes_by=_text(cases["verdict"] == "sufficient", "risk_class"),
+        waits_for=_text(
+            cases["verdict"] == "assess_further", waits.mask(cases["entry"] < 0, "zone")
         ),
     )
 
 
-def _calculations(members: pd.DataFrame, clusters: pd.DataFrame) -> pd.DataFrame:
-    table = members.drop_duplicates(_CALCULATION).merge(clusters, on="cluster_id")
-    table = table.sort_values(["cluster_id", "section_id"], ignore_index=True)
-    ends = [table["section_id"] == table[end] for end in ("section_highest", "section_lowest")]
-    return table.assign(asked=table["qualitative"] | ends[0] | ends[1])
+def _with_bounds(cases: pd.DataFrame, judged: pd.DataFrame, supplied: Supplied) -> pd.DataFrame:
+    cases = cases.assign(r_low=judged["r_low"], r_high=judged["r_high"])
+    no_influence = (cases["verdict"] == "not_applicable") & (cases["r_high"] <= _NO_INFLUENCE)
+    no_influence &= cases.index.isin(judged.index[judged["verdict"] == "sufficient"])
+    counts = cases.index.isin(judged.index) & ~no_influence
+    verdict = cases["verdict"].mask(counts, judged["verdict"]).astype("str")
+    decided = counts & (verdict != "assess_further")
 
-
-def _with_own(
-    members: pd.DataFrame, own: pd.DataFrame, first: int
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The members, with our verdict for those that were open; and the outcomes of those."""
-    own = own[own.index.isin(members.index[members["verdict"] == "assess_further"])]
-    members.loc[own.index[own["caveat"].notna()], "reason"] = own["caveat"].dropna()
-    own = own[own["verdict"] != "assess_further"]
-    steps = np.ceil(np.log(own[FACTORS]) / np.log(_LADDER))
-    outcome = steps.join(own[CHANCES]).groupby([*FACTORS, *CHANCES]).ngroup().to_numpy()
-    firsts = np.unique(outcome, return_index=True)[1]
-    rule, r, after = (own[name].to_numpy() for name in ("rule", "r", "after"))
-    reason = np.array(rules.reasons(rule, r, after, members.loc[own.index]), object)
-    found = {"r": r, "verdict": own["verdict"], "reason": reason, "outcome": outcome + first}
-    for name, values in (found | {"method": "calculated"}).items():
-        members.loc[own.index, name] = values
-    outcomes = {
-        "outcome": first + np.arange(len(firsts)).repeat(len(FACTORS)),
-        "chance": own[CHANCES].to_numpy()[firsts].ravel(),
-        "factor": _LADDER ** steps.to_numpy()[firsts].ravel(),
-    }
-    return members, pd.DataFrame(outcomes)
-
-
-def _updated(cases: pd.DataFrame, members: pd.DataFrame, bounds: np.ndarray) -> pd.DataFrame:
-    texts = (
-        members[["cluster_id", "method", "verdict", "reason"]].astype("str").reindex(cases.index)
-    )
-    r_detailed = members["r"].reindex(cases.index)
-    r = r_detailed.fillna(cases["r_simple"])
-    reference = cases["p_ref"].mask(r_detailed.notna() & (cases["p_ref"] == 0), rules.SMALLEST)
-    p_with = np.minimum(r * reference, 1.0)
+    waits = waits_for(judged["gaps"]).mask(judged["contradicted"], "reference")
+    is_supplied = supplied.complete.reindex(cases.index, fill_value=False)
     return cases.assign(
-        cluster_id=texts["cluster_id"],
-        detailed_method=texts["method"],
-        r_detailed=r_detailed,
-        r=r,
-        outcome=members["outcome"].reindex(cases.index).fillna(cases["entry"]).astype(int),
-        verdict=texts["verdict"].fillna(cases["verdict"]),
-        reason=texts["reason"].fillna(cases["reason"]),
-        p_with=p_with,
-        category_with=category(p_with, bounds[cases["section"]]),
+        verdict=verdict,
+        detailed_method=_text(decided, is_supplied.map({True: "supplied", False: "calculated"})),
+        r_detailed=cases["r_high"].where(decided),
+        r=cases["r"].mask(counts, cases["r_high"]),
+        r_mild=cases["r_mild"].mask(counts, cases["r_low"]),
+        passes_by=cases["passes_by"].mask(counts, judged["passes_by"]).astype("str"),
+        waits_for=cases["waits_for"].mask(counts, _text(counts & ~decided, waits)),
     )
 
 
-def _by_situation(situations: pd.DataFrame, values: pd.Series, count: int) -> np.ndarray:
-    """A row per calculation and a column per situation."""
-    table = np.full((count, len(FACTORS)), np.nan)
-    table[situations["calculation"], situations["situation"].map(COLUMN).to_numpy(int)] = values
-    return table
-
-
-def _with_governing(
-    situations: pd.DataFrame,
-    cases: pd.DataFrame,
-    members: pd.DataFrame,
-    catalogue: Catalogue,
-    calculate: Calculator,
-) -> pd.DataFrame:
-    """Our results for each governing object, moved to the two sections that the method asks for."""
-    asked = situations[situations["asked"] & ~situations["qualitative"]]
-    asked = asked.drop_duplicates("calculation").set_index("calculation")
-    moved = cases.loc[asked["governing_case"]].set_axis(asked.index)
-    one_there = members.reset_index(names="case").groupby("calculation")["case"].first()
-    there = cases.loc[one_there[asked.index]].set_axis(asked.index)
-    moved = moved.assign(section=asked["section"], **there[_OF_SECTION])
-    moved = moved.assign(**_worst_footing(cases, members["cluster_id"], asked["cluster_id"]))
-    effects = calculate(moved).dropna(subset="shift_failed")
-    effects = effects[effects["doubt"].isna()]
-    factors = situation_factors(moved.loc[effects.index], effects, catalogue)[1]
-    row = effects.index.get_indexer(situations["calculation"])
-    ours = (row >= 0) & situations["probability"].isna()
-    situations = situations.assign(ours=ours, missing=situations["missing"] & ~ours)
-    column = situations["situation"].map(COLUMN).to_numpy(int)
-    situations.loc[ours, "factor"] = factors[row[ours], column[ours]]
-    situations.loc[ours, "assumed"] = effects["assumed"].to_numpy()[row[ours]]
-    return situations
-
-
-def _worst_footing(
-    cases: pd.DataFrame, cluster_ids: pd.Series, asked: pd.Series
-) -> dict[str, pd.Series]:
-    """The deepest cellar of each cluster that is asked, and piles only if all have them.
-
-    A building governs by its place and footprint alone, so another may be worse in these.
-    """
-    own = cases.loc[cluster_ids.index, ["object_type", "cellar_depth_m", "foundation"]]
-    own = own.assign(cluster_id=cluster_ids, depth=hole_depths(own)[0])
-    deepest = own.sort_values("depth").drop_duplicates("cluster_id", keep="last")
-    on_piles = (own["foundation"] == "piles").groupby(cluster_ids).all()
-    return {
-        "cellar_depth_m": asked.map(deepest.set_index("cluster_id")["cellar_depth_m"]),
-        "foundation": asked.map(on_piles).map({True: "piles"}),
-    }
-
-
-def _situations(
-    calculations: pd.DataFrame, catalogue: Catalogue, supplied: pd.DataFrame
-) -> tuple[pd.DataFrame, list[Text]]:
-    """A row per calculation and situation, with the supplied result that fits it best."""
-    trees = pd.DataFrame(
-        [
-            (n, name, chance, influence)
-            for n, entry in enumerate(catalogue.entries)
-            for name, (chance, influence) in entry.situations.items()
-            if chance > 0
-        ],
-        columns=["entry", "situation", "chance", "influence"],
-    )
-    situations = calculations.reset_index(names="calculation").merge(trees, on="entry")
-    rows = supplied.rename(columns={"solitary": "only_solitary"}).reset_index(drop=True)
-    rows = rows[[*_ROW_KEYS, "only_solitary", "object_id", "probability", "judgement", "row"]]
-    rows = rows.astype(dict.fromkeys(_ROW_KEYS, object) | {"probability": float})
-    fits = situations.reset_index(names="at").merge(rows.reset_index(names="given"), on=_ROW_KEYS)
-    only = fits["only_solitary"].astype("boolean")
-    fits = fits[(only == fits["solitary"]).fillna(True)]
-    lapsed = fits["object_id"].notna() & (fits["object_id"] != fits["governing_object_id"])
-    usable = fits["judgement"].notna().where(fits["qualitative"], fits["probability"].notna())
-    best = (
-        fits[~lapsed & usable]
-        .assign(general=lambda f: 2 * f["object_id"].isna() + f["only_solitary"].isna())
-        .sort_values(["general", "probability", "judgement"], ascending=[True, False, True])
-        .drop_duplicates("at")
-        .set_index("at")
-    )
-    situations = situations.assign(
-        probability=best["probability"], judgement=best["judgement"], ours=False, assumed=None
-    )
-    situations["missing"] = (situations["influence"] != 1) & ~situations.index.isin(best.index)
-    reference = situations["p_ref"].clip(lower=rules.SMALLEST)
-    situations["factor"] = np.fmax(situations["probability"], reference) / reference
-
-    why = pd.Series(say.NO_SUCH_CLUSTER(), index=rows.index)
-    why[fits.loc[~lapsed & usable, "given"]] = say.OTHER_ROW_FIRST()
-    why[fits.loc[~usable, "given"]] = say.WRONG_KIND_OF_RESULT()
-    gone = fits[lapsed].drop_duplicates("given").set_index("given")
-    why[gone.index] = [
-        say.ROW_LAPSED(old=old, new=new)
-        for old, new in zip(gone["object_id"], gone["governing_object_id"], strict=True)
-    ]
-    unused = why.drop(best["given"].unique())
-    notices = [say.ROW_NOT_USED(row=rows["row"][n], why=text) for n, text in unused.items()]
-    notices += [say.ROW_IN_BETWEEN(row=row) for row in best.loc[~best["asked"], "row"].unique()]
-    return situations, notices
-
-
-def _decide(
-    calculations: pd.DataFrame, situations: pd.DataFrame, bounds: np.ndarray
-) -> pd.DataFrame:
-    """Per calculation: r, its `source` calculation, method, verdict and reason."""
-    by = situations["calculation"]
-    complete = ~situations["missing"].groupby(by).any().reindex(calculations.index).astype(bool)
-    own = (situations["chance"] * situations["factor"]).groupby(by).sum()
-    table = calculations.assign(own=own.where(complete & ~calculations["qualitative"]))
-    clusters = table["cluster_id"]
-
-    # With both ends of a cluster known, the higher r of the two holds for all its sections.
-    ends = table[table["asked"]].sort_values("own", ascending=False, na_position="first")
-    ends = ends.reset_index(names="source").drop_duplicates("cluster_id").set_index("cluster_id")
-    shared = clusters.map(ends["own"]).astype(float)
-    r = np.fmax(shared, table["own"]).where(shared.notna() | table["asked"])
-    source = clusters.map(ends["source"]).where(r == shared, table.index.to_series())
-    rule, after = rules.rule_by_factor(r.to_numpy(float), table, bounds)
-
-    judged = table["qualitative"] & complete
-    failing = table["category_ref"].isin(_FAILING)
-    fails = table.index.isin(by[situations["judgement"] == "insufficient"]) | failing
-    rule = np.select(
-        [r.notna(), judged & ~fails, judged & failing, judged],
-        [rule, rules.JUDGED_WELL, rules.JUDGED_THE_SAME, rules.JUDGED_WORSE],
-        rules.OPEN,
-    )
-    ours = source.isin(by[situations["ours"]])
-    method = np.select([r.notna() & ours, r.notna(), judged], [*_METHODS], np.array(None))
-    reasons = np.array(rules.reasons(rule, r.to_numpy(float), after, table), object)
-    # A size that was taken at its worst fails no object, on this route either.
-    assumed = situations["assumed"].groupby(by).first().reindex(source).to_numpy(object)
-    verdict, caveat = with_caveats(
-        rules.VERDICTS[rule], pd.DataFrame({"assumed": assumed, "doubt": None}, dtype=object)
-    )
-    held = pd.notna(caveat)
-    r = r.mask(held)
-    texts = {
-        "method": np.where(held, np.array(None), method),
-        "verdict": verdict,
-        "reason": np.where(held, caveat, reasons),
-    }
-    return (
-        table[_CALCULATION]
-        .assign(r=r.astype(float), source=source.where(r.notna()).astype(float))
-        .join(pd.DataFrame(texts, table.index, dtype=object))
+def _with_judgements(cases: pd.DataFrame, judgement: pd.Series) -> pd.DataFrame:
+    """Without a probability, an object passes if its section does, or fails without it too."""
+    is_judged = pd.Series(cases.index.isin(judgement.index), cases.index)
+    fails_anyway = cases["category_ref"].isin(_FAILING)
+    passes = is_judged & (fails_anyway | (judgement.reindex(cases.index) == "sufficient"))
+    return cases.assign(
+        verdict=cases["verdict"].mask(is_judged, "insufficient").mask(passes, "sufficient"),
+        detailed_method=cases["detailed_method"].mask(is_judged, "qualitative"),
+        r_detailed=cases["r_detailed"].mask(is_judged),
+        passes_by=cases["passes_by"].mask(is_judged, _text(passes, "judgement")),
+        waits_for=cases["waits_for"].mask(is_judged),
     )
 
 
-def _worklist(situations: pd.DataFrame) -> pd.DataFrame:
-    needed = situations[situations["missing"] & situations["asked"]]
-    return (
-        needed[_ROW_KEYS]
-        .assign(
-            solitary=needed["solitary"].astype("boolean").where(needed["object_type"] == "tree"),
-            object_id=needed["governing_object_id"],
-            probability=np.nan,
-            safety_factor=np.nan,
-            judgement=pd.Series(dtype="str"),
-            cluster_id=needed["cluster_id"],
-            p_ref=needed["p_ref"],
-        )
-        .reset_index(drop=True)
-    )
+def _with_probabilities(cases: pd.DataFrame, bounds: np.ndarray) -> pd.DataFrame:
+    # A probability of 0 was shifted as the smallest one that can be.
+    reference = cases["p_ref"].mask(cases["r_high"].notna() & (cases["p_ref"] == 0), SMALLEST)
+    p_with = np.minimum(cases["r"] * reference, 1.0)
+    return cases.assign(p_with=p_with, category_with=category(p_with, bounds[cases["section"]]))
+
+
+def _text(where: pd.Series, value: pd.Series | str) -> pd.Series:
+    """A column of text, null elsewhere."""
+    return pd.Series(value, where.index, dtype="str").where(where)

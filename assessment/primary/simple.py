@@ -21,12 +21,22 @@ _CLASS_LIMITS, _CLASS_V = np.array([1.1, 1.5, 3]), 15
 _PASSING_CATEGORIES = np.array([6, 4, 3, 1, 0])
 
 
-def risk_class(r: ArrayLike) -> np.ndarray:
-    """Table 2-3: I up to and including 1.1, II to 1.5, III to 3, IV below 15, V; None for NaN."""
+def _class_index(r: ArrayLike) -> np.ndarray:
+    """0 for risk class I; -1 for NaN."""
     r = np.asarray(r, dtype=float)
     index = (r[..., None] > _CLASS_LIMITS * (1 + ROUNDING)).sum(axis=-1)
     index = index + (r >= _CLASS_V * (1 - ROUNDING))
-    return np.array([*RISK_CLASSES, None])[np.where(np.isnan(r), -1, index)]
+    return np.where(np.isnan(r), -1, index)
+
+
+def risk_class(r: ArrayLike) -> np.ndarray:
+    """Table 2-3: I up to and including 1.1, II to 1.5, III to 3, IV below 15, V; None for NaN."""
+    return np.array([*RISK_CLASSES, None])[_class_index(r)]
+
+
+def table_2_4_passes(r: ArrayLike, category: np.ndarray) -> np.ndarray:
+    """In a `category` that counts from 0 for Iv. NaN passes nowhere, like class V."""
+    return category < _PASSING_CATEGORIES[_class_index(r)]
 
 
 def simple_verdict(risk_classes: ArrayLike, categories: ArrayLike) -> np.ndarray:

@@ -95,25 +95,3 @@ NOT_ON_REGIONAL = Sentence(
     "`calculations` decide no object on a regional dike.",
     "`calculations` beslissen op een regionale kering over geen enkel object.",
 )
-
-# What holds a calculated case open.
-OTHER_PROFILE = Sentence(
-    "The section's model differs much from the measured profile here.",
-    "Het model van het vak wijkt hier sterk af van het gemeten profiel.",
-)
-UNPLACED = Sentence(
-    "The model does not reach this far, or the crest line or toe on this side is in doubt.",
-    "Het model reikt niet zo ver, of de kruinlijn of teen aan deze zijde is onzeker.",
-)
-FAILS_ON_ASSUMPTION = Sentence(
-    "It does not pass with {assumed:text}. Give the real value.",
-    "Het voldoet niet met {assumed}. Geef de werkelijke waarde op.",
-)
-ASSUMED_CELLAR = Sentence(
-    "a cellar of {depth:g} m, since its depth is unknown",
-    "een kelder van {depth} m, omdat de diepte onbekend is",
-)
-ASSUMED_HEIGHT = Sentence(
-    "a height of {height:g} m, since its own is unknown",
-    "een hoogte van {height} m, omdat de eigen hoogte onbekend is",
-)

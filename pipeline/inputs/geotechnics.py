@@ -18,17 +18,23 @@ from pipeline.support.messages import sections as say
 
 MARK_ROLES = tuple(f"model_{name}" for name in LANDMARKS)
 MODEL_ROLES = ("model", "model_probability", "model_calculation", *MARK_ROLES)
-PIPING_ROLES = (*NEEDED, *OPTIONAL, "permeability_m_day")
+PIPING_ROLES = (*NEEDED, *OPTIONAL, "permeability_m_day", "foreland_cover", "scenario_probability")
 _RANGES = NEEDED | OPTIONAL | {"permeability_m_day": (0.01, 1700, units.PER_DAY())}
 _LIST = r"\s*[;|\n]\s*"
 
 
 def geotechnics(reading: Reading, table: Table, mechanism: str) -> dict[str, pd.Series]:
     if mechanism in ("STBI", "STBU") and "model" in table.columns:
-        return _models(reading, table)
-    if mechanism == "STPH" and {"d70", "aquifer_thickness", "cover_thickness"} & set(table.columns):
-        return _piping(reading, table)
-    return {}
+        return _models(reading, table) | {"names_model": table.filled("model")}
+    if mechanism != "STPH":
+        return {}
+    # This may stand in another table than the rest. A faulty value counts as unknown.
+    cover = try_numbers(table.raw("foreland_cover"), table.source.decimal)[0]
+    if (wrong := table.filled("foreland_cover") & ~cover.between(0, 50)).any():
+        place, value = table.first_cell(wrong, "foreland_cover")
+        reading.issues.add("warning", say.FORELAND_COVER_UNKNOWN(place=place, value=value))
+    has_data = {"d70", "aquifer_thickness", "cover_thickness"} & set(table.columns)
+    return {"foreland_cover": cover.mask(wrong)} | (_piping(reading, table) if has_data else {})
 
 
 def _warn(reading: Reading, table: Table, mask: pd.Series, role: str, why: Text) -> None:
@@ -103,4 +109,7 @@ def _piping(reading: Reading, table: Table) -> dict[str, pd.Series]:
             meant &= values.notna()
     dry = meant & (columns["water_level"] <= columns["polder_level"])
     _warn(reading, table, dry, "water_level", say.NO_HEAD())
-    return columns | {"piping": meant & ~dry}
+    weight = try_probabilities(table.raw("scenario_probability"), table.source.decimal)
+    unread = meant & table.filled("scenario_probability") & weight.isna()
+    _warn(reading, table, unread, "scenario_probability", say.NO_WEIGHT())
+    return columns | {"scenario_probability": weight, "piping": meant & ~dry & ~unread}

@@ -182,6 +182,8 @@ class Settings(_Table):
     lines_from_terrain: bool | None = None  # None: for a traject without a `profile`
     calculate: Annotated[Literal["every_object", "governing_object"], Folded] = "every_object"
     building_load_kpa: Annotated[float, Field(ge=0, le=500)] = 20.0
+    deepest_cellar_m: Annotated[float, Field(ge=0, le=20)] = 4.0
+    slide_width_m: Annotated[float, Field(ge=0, le=500)] = 20.0  # 0: plane slides only
 
 
 class Assembly(_Table):

@@ -16,6 +16,7 @@ from pipeline.inputs.geotechnics import MODEL_ROLES, PIPING_ROLES, geotechnics
 from pipeline.inputs.lines import TRAJECT_NAMES
 from pipeline.inputs.project import Results, SectionBlock
 from pipeline.inputs.roles import Reading, Table, tables
+from pipeline.inputs.scenarios import scenario_groups, with_scenarios_merged
 from pipeline.readers.values import bare_name, numbers, probabilities
 from pipeline.support.messages import places
 from pipeline.support.messages import sections as say
@@ -68,18 +69,26 @@ def read_block(reading: Reading, number: int) -> tuple[pd.DataFrame, pd.DataFram
         results, more = _joined(reading, block, block.results, sections["section_id"])
         columns = columns.join(more.rename(columns={name: f"{name}_result" for name in columns}))
     sections = sections.combine_first(results)
+    if block.results is None or "piping" not in results:
+        group = scenario_groups(sections, _place_of(sections))
+        sections = with_scenarios_merged(reading, sections, group, sections["section_id"])
     sections = sections.assign(
         mechanism=block.mechanism, block=number, model_factor=block.model_factor
     )
-    if len(
-        bare := sections["section_id"][
-            results[["p_ref", "category", "judgement"]].isna().all(axis=1)
-        ]
-    ):
-        reading.issues.add(
-            "warning", say.WITHOUT_RESULT(mechanism=block.mechanism, ids=_some(bare))
-        )
-    return sections.astype(_COLUMNS), columns
+    bare = sections.loc[
+        sections[["p_ref", "category", "judgement"]].isna().all(axis=1), "section_id"
+    ]
+    if len(bare):
+        message = say.WITHOUT_RESULT(mechanism=block.mechanism, ids=_some(bare))
+        reading.issues.add("warning", message)
+    return sections.astype(_COLUMNS), columns.loc[sections.index]
+
+
+def _place_of(sections: pd.DataFrame) -> list[pd.Series]:
+    """What the rows of one section have in common. A row without a line takes the one above it."""
+    lines = pd.Series(shapely.to_wkb(sections["geometry"].to_numpy(object)), sections.index)
+    lines = lines.groupby(sections["section_id"]).ffill()
+    return [lines, *(sections[name] for name in ("section_id", "traject", "from_m", "to_m"))]
 
 
 def _of_mechanism(table: Table, block: SectionBlock) -> Table:
@@ -206,14 +215,16 @@ def _joined(
         table = _of_mechanism(table, block)
         table.require("id")
         own = table.text("id").fillna("")
+        rows = _results(reading, table, block).join(_facts(reading, table, block))
+        rows = with_scenarios_merged(reading, rows, scenario_groups(rows, [own.map(key)]), own)
         table.refuse(
-            own.map(key).duplicated(),
+            own[rows.index].map(key).duplicated().reindex(own.index, fill_value=False),
             "id",
             'has a second result. Choose the rows with `where`, such as { mechanism = "Piping" }',
         )
-        results.append(_results(reading, table, block).join(_facts(reading, table, block)))
-        columns.append(table.own_columns())
-        names += list(own)
+        results.append(rows)
+        columns.append(table.own_columns().loc[rows.index])
+        names += list(own[rows.index])
     keys = pd.Index([key(name) for name in names])
     if keys.has_duplicates or ids.map(key).nunique() < ids.nunique():
         raise InputError(f"{table}: two ids are the same under the stated rule. Rename one.")

@@ -27,6 +27,8 @@ _FACTORS = {
     "factor_without": "without the object",
     "factor_standing": "with it standing",
     "factor_failed": "with its hole",
+    "factor_mild": "at the mild bound",
+    "factor_plane": "as a plane slide",
     "required_factor": "required",
 }
 
@@ -115,11 +117,17 @@ def _steps(database: sqlite3.Connection, result: Row) -> list[str]:
     if result["detailed_method"]:
         factor = "" if result["r_detailed"] is None else f", r = {result['r_detailed']:.5g}"
         steps["Detailed"] = result["detailed_method"] + factor
+    if applies and result["r_low"] is not None:
+        high = "unknown" if result["r_high"] is None else f"{result['r_high']:.5g}"
+        steps["Bounds"] = f"r from {result['r_low']:.5g} (mild) to {high} (cautious)"
     keys = {name: result[name] for name in ("object_type", "object_id", "mechanism")}
     for own in _rows(database, "calculated", **keys):
-        factors = [f"{own[name]:.3f} {text}" for name, text in _FACTORS.items() if own[name]]
+        shown = [name for name in _FACTORS if own[name] and (name != "factor_plane" or own["model"])]
+        factors = [f"{own[name]:.3f} {_FACTORS[name]}" for name in shown]
         if own["factor_failed"] is not None:
             steps["Calculated"] = f"safety factor {', '.join(factors)}"
+        if apart := " ".join(filter(None, (own["assumed"], own["doubt"]))):
+            steps["Set apart by"] = apart
         if own["entry_x"] is not None:
             steps["Slip surface"] = (
                 "from x = {entry_x:.1f} to {exit_x:.1f} with its tangent at {tangent_z:.1f}, in "
@@ -128,6 +136,9 @@ def _steps(database: sqlite3.Connection, result: Row) -> list[str]:
     if applies and result["p_with"] is not None:
         steps["With object"] = _state(result, "with")
     steps["Rule"] = result["reason"] or "none recorded"
+    for label, name in (("Passes by", "passes_by"), ("Waits for", "waits_for")):
+        if result[name]:
+            steps[label] = result[name].replace(",", ", ")
     ranks = (result["hangs_on"] or "").split(",")
     if estimates := [row for rank in ranks for row in _rows(database, "robustness", rank=rank)]:
         steps["Hangs on"] = "; ".join(map(_estimate, estimates))

@@ -1,30 +1,23 @@
-"""Our own calculations in a run: what the sections offer for them, and what comes of them."""
+"""Our own calculations in a run: what the sections offer for them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
-from assessment.advice.robustness import belied
-from assessment.effects import OTHER_PROFILE, SLIP_SURFACE, effects_table
-from assessment.effects.piping import NEEDED, OPTIONAL, piping_effects
-from assessment.effects.stability import stability_effects
-from assessment.primary.detailed import Detailed
-from pipeline.inputs.project import Project
+from assessment.categories import probability_range
+from assessment.effects import effects_table
+from assessment.effects.piping import SCENARIO, PipingSettings, piping_effects
+from assessment.effects.stability import StabilitySettings, stability_effects
+from assessment.reliability import beta_from_probability
+from pipeline.inputs.project import Project, Settings
 from pipeline.stages.answers import Store
 from pipeline.stages.dikes import mechanism_table
-from pipeline.stages.models import Models, check_models, model_layer, read_models
+from pipeline.stages.models import Models, check_models, read_models
 from pipeline.stages.sections import Sections
 from pipeline.support.issues import Issues
 from pipeline.support.messages import assessing as say
-
-_PIPING = [*NEEDED, *OPTIONAL, "entry_point", "exit_point", "lower_limit"]
-_KEYS = ["object_type", "object_id", "mechanism", "section_id"]
-_SHOWN = [
-    *("factor_without", "factor_standing", "factor_failed", "required_factor"),
-    *("r_standing", "r_failed", "r", "verdict", "doubt", "assumed"),
-    *("model", "model_x", *SLIP_SURFACE),
-]
 
 
 @dataclass(frozen=True)
@@ -32,18 +25,27 @@ class Geotechnics:
     """A calculator, in the sense of assessment.effects."""
 
     models: Models | None
-    piping: pd.DataFrame  # the sections with complete data
-    building_load_kpa: float
+    piping: pd.DataFrame  # a row per subsoil scenario, of the sections with complete data
+    unused: list[int]  # the sections that name a model which cannot be used
+    settings: Settings
 
     @property
     def sections(self) -> list[int]:
-        return [*(self.models.scenarios if self.models else ()), *self.piping.index]
+        modelled = self.models.scenarios if self.models else ()
+        return [*modelled, *self.piping["section"].unique()]
 
-    def __call__(self, cases: pd.DataFrame) -> pd.DataFrame:
-        parts = piping_effects(cases, self.piping)
+    def __call__(
+        self, cases: pd.DataFrame, neighbours: pd.DataFrame, exact: bool = False
+    ) -> pd.DataFrame:
+        stated = self.settings
+        seepage = PipingSettings(stated.deepest_cellar_m, stated.piping_reach_m)
+        parts = piping_effects(cases, self.piping, seepage)
         if self.models:
+            sliding = StabilitySettings(
+                stated.building_load_kpa, stated.deepest_cellar_m, stated.slide_width_m
+            )
             scenarios, ask = self.models.scenarios, self.models.store.ask
-            parts += stability_effects(cases, scenarios, ask, self.building_load_kpa)
+            parts += stability_effects(cases, neighbours, scenarios, ask, sliding, exact)
         return effects_table(parts)
 
 
@@ -53,53 +55,40 @@ def start_geotechnics(
     """Set the workers to the models. Returns a function that waits for them."""
     assessed = mechanism_table(project).query("assessed")[["traject", "mechanism"]]
     table = sections.table.reset_index(names="row").merge(assessed).set_index("row")
-    modelled = table.reindex(columns=["models"])["models"].notna()
-    rows = read_models(table[modelled], store, widely)
-    return lambda: _geotechnics(
-        project, table, check_models(rows, store, issues) if rows else None, issues
+    _, highest = probability_range(
+        table["p_ref"], table["category_ref"], sections.bounds[table.index]
     )
+    table["beta_ref"] = beta_from_probability(highest)
+    offers = table.reindex(columns=["models", "names_model"])
+    rows = read_models(table[offers["models"].notna()], store, widely)
+
+    def wait() -> Geotechnics:
+        models = check_models(rows, store, issues) if rows else None
+        named = table.index[offers["names_model"].eq(True)]
+        unused = named.difference(list(models.scenarios) if models else []).tolist()
+        geotechnics = Geotechnics(models, _piping_scenarios(table), unused, project.settings)
+        _report_no_result(table.loc[geotechnics.sections], issues)
+        return geotechnics
+
+    return wait
 
 
-def _geotechnics(
-    project: Project, table: pd.DataFrame, models: Models | None, issues: Issues
-) -> Geotechnics:
-    complete = table.reindex(columns=["piping"])["piping"].eq(True)
-    piping = table[complete].reindex(columns=_PIPING).astype(float)
-    found = Geotechnics(models, piping, project.settings.building_load_kpa)
+def _piping_scenarios(sections: pd.DataFrame) -> pd.DataFrame:
+    """A section's own row is its one scenario, unless it lists `piping_scenarios`."""
+    stated = sections.reindex(columns=[*SCENARIO, "piping", "piping_scenarios"])
+    stated = stated[stated["piping"].eq(True)]
+    listed = stated["piping_scenarios"].dropna().explode()
+    several = pd.DataFrame(listed.tolist(), listed.index, SCENARIO, dtype=float)
+    # What no scenario states may stand with the section's place, in another table.
+    lacking = several.isna().groupby(level=0).transform("all")
+    several = several.mask(lacking, stated.loc[several.index, SCENARIO].to_numpy(float))
+    single = stated.loc[stated["piping_scenarios"].isna(), SCENARIO]
+    scenarios = pd.concat([single, several]).join(sections[["lower_limit", "beta_ref"]])
+    return scenarios.astype(float).reset_index(names="section")
 
-    offered = table.loc[found.sections]
-    for row in offered[offered["p_ref"].isna() & offered["lower_limit"].notna()].itertuples():
-        issues.add(
-            "warning", say.NO_PROBABILITY_TO_SHIFT(mechanism=row.mechanism, section=row.section_id)
-        )
-    return found
 
-
-def calculation_layers(
-    geotechnics: Geotechnics, assessed: Detailed, results: pd.DataFrame, issues: Issues
-) -> dict[str, pd.DataFrame]:
-    """`calculated` and `models`, if the project has anything to calculate."""
-    if not geotechnics.models and geotechnics.piping.empty:
-        return {}
-    effects = assessed.effects.reindex(columns=_SHOWN)
-    cases = assessed.cases.loc[effects.index, [*_KEYS, "chainage_m", "verdict"]]
-    other = cases[effects["doubt"] == OTHER_PROFILE].groupby(["mechanism", "section_id"])
-    for (mechanism, id_), chainage in other["chainage_m"]:
-        issues.add(
-            "warning",
-            say.MODEL_DIFFERS(
-                mechanism=mechanism, section=id_, start=chainage.min(), end=chainage.max()
-            ),
-        )
-    doubtful = cases.index.isin(belied(assessed))
-    for mechanism, ids in cases[doubtful].groupby("mechanism")["object_id"]:
-        issues.add_objects(
-            "warning", "tree", ids.unique(), say.ESTIMATE_BELIED(mechanism=mechanism)
-        )
-
-    relevant = cases.index.isin(results.index) & ((cases["verdict"] != "not_applicable") | doubtful)
-    shown = cases[_KEYS].join(effects.round(4))[relevant]
-    layers = {"calculated": shown.sort_index().reset_index(drop=True)}
-    if geotechnics.models:
-        layers["models"] = model_layer(geotechnics.models, issues)
-    return layers
+def _report_no_result(calculable: pd.DataFrame, issues: Issues) -> None:
+    is_primary = calculable["lower_limit"].notna()
+    for row in calculable[is_primary & np.isnan(calculable["beta_ref"])].itertuples():
+        message = say.NO_PROBABILITY_TO_SHIFT(mechanism=row.mechanism, section=row.section_id)
+        issues.add("warning", message)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from assessment.advice.planting import LOW_M, TALL_M, permit_bands, planting_verdicts
 from assessment.cases import names
-from assessment.route import Method
+from assessment.method import Method
 from geo.dike import LINE_TYPES, Dike, line_offsets
 from geo.intervals import runs
 from geo.reference_line import frame
@@ -32,7 +32,9 @@ def influence_layers(
 
     `cases` are the real ones, which tell the usual profile of each section.
     """
-    calculated = method.calculate.sections
+    # Where a model was not used, its zones say `unknown`, or those of piping would stand alone.
+    unused = method.sections.index[method.sections["model_unused"]]
+    calculated = [*method.calculate.sections, *unused]
     spans = sections.spans[sections.spans["section"].isin(calculated)]
     parts = [_stretches(dike, spans[spans["traject"] == dike.traject]) for dike in dikes]
     stretches = pd.concat(parts, ignore_index=True)

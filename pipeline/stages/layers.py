@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from assessment.primary.detailed import Detailed
+from assessment.method import Assessed
 from assessment.primary.sections import sections_with_objects
 from assessment.primary.verdicts import object_verdicts, worst_cases
 from assessment.sentences.primary import REMOVED
@@ -69,6 +69,7 @@ _RESULTS = [
     "verdict",
     "reason",
 ]
+_BOUNDS = ["r_low", "r_high", "passes_by", "waits_for"]
 _SECTIONS = [
     "section_id",
     "mechanism",
@@ -97,7 +98,7 @@ def result_rows(cases: pd.DataFrame) -> pd.DataFrame:
         cases[["object", "mechanism", "p_ref", "r", "verdict"]], ["object", "mechanism"]
     )
     order = ranked["object"].sort_values(kind="stable").index
-    results = cases.loc[order, [*_RESULTS, "object", "r", "removed"]]
+    results = cases.loc[order, [*_RESULTS, *_BOUNDS, "object", "r", "removed"]]
     reason = results["reason"].mask(results["removed"], REMOVED())
     return results.assign(reason=reason)
 
@@ -128,7 +129,9 @@ def object_layers(
         layer = gpd.GeoDataFrame(shown, geometry=rows["geometry"].array, crs=project.crs)
         user_columns = inputs.object_columns.get(kind, pd.DataFrame())
         layers[f"{kind}s"] = with_user_columns(layer, user_columns, issues, f"{kind}s")
-    layers["results"] = results[[*_RESULTS, "hangs_on", *override_columns]].reset_index(drop=True)
+    layers["results"] = results[[*_RESULTS, "hangs_on", *override_columns, *_BOUNDS]].reset_index(
+        drop=True
+    )
     drawn = table[table["profile"].notna()]
     layers["profiles"] = gpd.GeoDataFrame(
         drawn[["object_type", "object_id", *_ALONG_PROFILE]].rename(columns=_ALONG_PROFILE),
@@ -191,14 +194,14 @@ def dike_layers(
 
 
 def section_layer(
-    project: Project, dikes: list[Dike], sections: Sections, detailed: Detailed
+    project: Project, dikes: list[Dike], sections: Sections, assessed: Assessed
 ) -> gpd.GeoDataFrame:
     """`sections`, still without the user's columns."""
-    assessed = mechanism_table(project).query("assessed")[["traject", "mechanism"]]
-    keys = pd.MultiIndex.from_frame(sections.table[assessed.columns])
-    table = sections.table.assign(assessed=keys.isin(pd.MultiIndex.from_frame(assessed)))
+    asked = mechanism_table(project).query("assessed")[["traject", "mechanism"]]
+    keys = pd.MultiIndex.from_frame(sections.table[asked.columns])
+    table = sections.table.assign(assessed=keys.isin(pd.MultiIndex.from_frame(asked)))
     table = table.join(
-        sections_with_objects(table, sections.bounds, detailed.cases, detailed.outcomes)
+        sections_with_objects(table, sections.bounds, assessed.cases, assessed.outcomes)
     )
 
     geometry = np.full(len(table), None)

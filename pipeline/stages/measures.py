@@ -7,7 +7,7 @@ import shapely
 
 from assessment.advice.gains import rank_measures
 from assessment.advice.measures import Stand, propose_measures
-from assessment.route import Method
+from assessment.method import Method
 from geo.locate import neighbour_pairs
 from pipeline.inputs.project import Project
 from pipeline.stages.site import Site

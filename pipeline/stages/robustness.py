@@ -3,8 +3,7 @@
 import pandas as pd
 
 from assessment.advice.robustness import robustness
-from assessment.primary.detailed import Detailed
-from assessment.route import Method
+from assessment.method import Assessed, Method
 from assessment.terms import PASSED
 from assessment.tree_load import PIT_WIDTH_M
 from geo.dike import LINE_TYPES
@@ -12,14 +11,14 @@ from geo.zones import zones_at
 
 
 def with_robustness(
-    results: pd.DataFrame, given: pd.DataFrame, assessed: Detailed, method: Method
+    results: pd.DataFrame, given: pd.DataFrame, assessed: Assessed, method: Method
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The layer, and the results with the ranks in it that each `hangs_on`.
 
     `given` are the cases as they went into the assessment.
     """
     cases = assessed.cases
-    passed = cases["verdict"].isin(PASSED) & cases["in_reach"] & (cases["object_type"] == "tree")
+    passed = cases["verdict"].isin(PASSED) & given["in_reach"] & (cases["object_type"] == "tree")
     fragile = robustness(assessed, _in_zones_of_pit(given[passed]), method)
     keys = pd.MultiIndex.from_frame(results[["object", "mechanism"]])
     return fragile.ranking, results.assign(hangs_on=fragile.hangs_on.reindex(keys).array)

@@ -7,7 +7,7 @@ from assessment.cases import names
 from assessment.catalogue import load_catalogue
 from assessment.categories import category, category_bounds
 from assessment.effects import effects_table
-from assessment.route import Method
+from assessment.method import Method
 
 CATALOGUE = load_catalogue()
 BOUNDS = category_bounds(1e-5, 1 / 30000, 0.04, 14.035)  # 9.5e-10, 2.85e-8, 9.5e-8, 3.33e-5, 1e-3

@@ -8,17 +8,25 @@ NO_PROBABILITY_TO_SHIFT = Sentence(
     "{mechanism}-vak '{section}' is niet berekend, want het heeft geen kans om te verschuiven. "
     "Geef het een kans of een veiligheidsfactor.",
 )
-MODEL_DIFFERS = Sentence(
+MODEL_OF_OTHER_SHAPE = Sentence(
     "The model of {mechanism} section '{section}' differs much from the measured profile, in "
-    "height or in the width of its slope, within chainage {start:.0f} to {end:.0f} m. It decides "
-    "no object there. Check its crest and toes.",
+    "height or in the width of its slope, within chainage {start:.0f} to {end:.0f} m. Objects "
+    "there are placed both from its crest and from its toe. Check those in the layer `models`.",
     "Het model van {mechanism}-vak '{section}' wijkt tussen metrering {start} en {end} m in hoogte "
-    "of taludbreedte sterk af van het gemeten profiel. Het beslist daar over geen enkel object. "
-    "Controleer kruin en tenen.",
+    "of taludbreedte sterk af van het gemeten profiel. Objecten zijn daar zowel vanaf de kruin als "
+    "vanaf de teen geplaatst. Controleer die in de laag `models`.",
+)
+RESULT_CONTRADICTS_DATA = Sentence(
+    "The result of {mechanism} section '{section}' contradicts its own data: those give "
+    "β = {own:.2f} without objects, against the stated {stated:.2f}. Objects that affect it wait "
+    "for `reference`. Check the result and the data.",
+    "Het resultaat van {mechanism}-vak '{section}' strijdt met zijn eigen gegevens: die geven "
+    "zonder objecten β = {own}, tegen de opgegeven {stated}. Objecten die er invloed op hebben, "
+    "wachten op `reference`. Controleer het resultaat en de gegevens.",
 )
 ESTIMATE_BELIED = Sentence(
-    "It passes {mechanism} by the catalogue's estimate, but would not by the two-dimensional "
-    "calculation. See the layer `calculated`, and review that estimate.",
-    "Voldoet voor {mechanism} volgens de schatting in de catalogus, maar niet volgens de "
-    "tweedimensionale berekening. Zie de laag `calculated`, en beoordeel die schatting opnieuw.",
+    "It passes {mechanism} by the catalogue's estimate, but would not by our calculation. See the "
+    "layer `calculated`, and review that estimate.",
+    "Voldoet voor {mechanism} volgens de schatting in de catalogus, maar niet volgens onze "
+    "berekening. Zie de laag `calculated`, en beoordeel die schatting opnieuw.",
 )

@@ -82,3 +82,30 @@ COVERAGE = Sentence(
     "{mechanism} of traject {traject}, chainage {start:.0f} to {end:.0f} m: {what:text}.",
     "{mechanism} van traject {traject}, metrering {start} tot {end} m: {what}.",
 )
+
+FORELAND_COVER_UNKNOWN = Sentence(
+    "{place:name}: '{value}' is no thickness from 0 to 50 m, and counts as unknown.",
+    "{place}: '{value}' is geen dikte van 0 tot 50 m, en telt als onbekend.",
+)
+NO_WEIGHT = Sentence(
+    'is no probability. Write it as 0.7 or as "70%"',
+    'is geen kans. Schrijf die als 0,7 of als "70%"',
+)
+SCENARIO_WEIGHTS = Sentence(
+    "STPH section '{section}' is not calculated: its `scenario_probability` adds up to "
+    "{total:.3g}. Give each of its rows one, so that they add up to 1.",
+    "STPH-vak '{section}' is niet berekend: zijn `scenario_probability` telt op tot {total}. Geef "
+    "elke rij van het vak een kans, zodat die samen 1 zijn.",
+)
+SCENARIO_RESULTS_WEIGHTED = Sentence(
+    "The scenarios of STPH section '{section}' each state a probability. The section has their "
+    "weighted sum.",
+    "De scenario's van STPH-vak '{section}' noemen elk een eigen kans. Het vak krijgt hun gewogen "
+    "som.",
+)
+SCENARIO_RESULTS_UNUSABLE = Sentence(
+    "The scenarios of STPH section '{section}' state different probabilities, which cannot be "
+    "weighed. Give each a probability and a weight, or all the section's own probability.",
+    "De scenario's van STPH-vak '{section}' noemen verschillende kansen, die niet te wegen zijn. "
+    "Geef elk een kans en een gewicht, of alle de kans van het vak zelf.",
+)

@@ -8,20 +8,18 @@ import pandas as pd
 from assessment.terms import PASSED, VERDICTS
 from pipeline.support.dutch import in_dutch
 from pipeline.support.messages import report as say
+from pipeline.support.words import words
 
 _REASONS_SHOWN = 12
 
 
 def answer(layers: dict[str, pd.DataFrame], info: pd.Series) -> dict[str, Any]:
     language, results = info["language"], layers["results"]
-    results = results.filter(
-        ["object_type", "object_id", "mechanism", "verdict", "reason", "basis", "override_verdict"]
-    )
     objects = {name: layers[name] for name in ("trees", "buildings")}
     counts = pd.DataFrame({name: rows["verdict"].value_counts() for name, rows in objects.items()})
     counts = counts.reindex(VERDICTS).fillna(0).astype(int)
     counts["total"] = counts.sum(axis=1)
-    sufficient = results[results["verdict"] == "sufficient"]
+    sufficient = results.loc[results["verdict"] == "sufficient", ["basis"]]
     overruled = results.dropna(subset="override_verdict") if "overrides" in layers else results[:0]
     reasons = _open(results, language)
     return {
@@ -42,17 +40,25 @@ def answer(layers: dict[str, pd.DataFrame], info: pd.Series) -> dict[str, Any]:
 
 
 def _open(results: pd.DataFrame, language: str) -> pd.DataFrame:
-    """The number of objects for each mechanism and kind of reason."""
-    rows = results[results["verdict"].isin(["assess_further", "no_reference"])]
-    reason = rows["reason"].mask(rows["reason"].str.startswith("Table 2-4"), say.AWAITING())
-    reason = reason.mask(reason.str.startswith("Risk class"), say.NO_SECTION())
+    """The number of objects for each mechanism, by what they wait for."""
+    rows = results.loc[
+        results["verdict"].isin(["assess_further", "no_reference"]),
+        ["verdict", "mechanism", "waits_for"],
+    ]
+    known = words(language)
+    summaries = {
+        waits: known["page"]["waits"].format(
+            ", ".join(known["waits_for"].get(name, name) for name in waits.split(","))
+        )
+        for waits in rows["waits_for"].dropna().unique()
+    }
+    no_section = in_dutch([say.NO_SECTION()])[0] if language == "nl" else say.NO_SECTION()
+    reason = rows["waits_for"].map(summaries).astype(object).fillna(no_section)
     found = rows.assign(reason=reason).groupby(["verdict", "reason", "mechanism"]).size()
     table = found.groupby(["verdict", "reason"]).sum().rename("count").reset_index()
     table["mechanisms"] = [
         found[verdict, text].to_dict() for verdict, text in table[["verdict", "reason"]].to_numpy()
     ]
-    if language == "nl":
-        table["reason"] = in_dutch(table["reason"])
     return table.sort_values("count", ascending=False)
 
 

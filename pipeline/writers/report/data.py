@@ -1,6 +1,7 @@
 """The tables of a result, packed by column for a page. templates/data.js unpacks them."""
 
 import base64
+import json
 import zlib
 from typing import Any
 
@@ -24,8 +25,9 @@ _OF_PROFILE = [f"{name}_m" for name in ("start", *LINE_TYPES, "offset_from", "of
 _TABLES = {
     "results": """mechanism zone section_id p_ref category_ref event_tree r_simple risk_class
         verdict_simple cluster_id detailed_method r_detailed p_with category_with verdict reason
-        hangs_on override_verdict override_reason""",
+        r_low r_high passes_by waits_for hangs_on override_verdict override_reason""",
     "calculated": """mechanism factor_without factor_standing factor_failed required_factor
+        factor_mild factor_plane doubt assumed
         r_standing r_failed r verdict model model_x active_x active_z tangent_z passive_x
         passive_z entry_x exit_x""",
     "measures": """rank mechanism section_id step steps action cause r r_after category_after gain
@@ -51,6 +53,8 @@ SENTENCE_COLUMNS = (  # ours, unlike the reason of an override
     ("issues", "message"),
     ("overrides", "lapsed_because"),
     ("models", "problem"),
+    ("calculated", "doubt"),
+    ("calculated", "assumed"),
 )
 _LEGENDS = {
     "verdict": legends.VERDICTS,
@@ -112,10 +116,17 @@ def page_data(
             name: {value: [key.colour, getattr(key, language)] for value, key in keys.items()}
             for name, keys in _LEGENDS.items()
         },
+        "deepest_cellar_m": _deepest_cellar(layers["run_info"]),
         "origin": origin.tolist(),
         "tables": described,
         "packed": base64.b64encode(zlib.compress(packed, 1)).decode(),
     }
+
+
+def _deepest_cellar(run_info: pd.DataFrame) -> float:
+    """What the run took an unknown cellar to be. Without that setting it was 2.5 m."""
+    settings = json.loads(run_info.set_index("key")["value"].get("settings", "{}"))
+    return settings.get("deepest_cellar_m", 2.5)
 
 
 def _objects(layers: dict[str, pd.DataFrame]) -> pd.DataFrame:

@@ -46,6 +46,8 @@ function mechanismPart(object, result, calculated) {
     html("h3", {}, `${result.mechanism}, ${words.mechanisms[result.mechanism]}: `, asCell("verdict", result.verdict)),
     html("dl", {},
       term(words.page.rule, result.reason),
+      result.passes_by && term(heading("passes_by"), words.passes_by[result.passes_by]),
+      result.waits_for && term(heading("waits_for"), result.waits_for.split(",").map((name) => words.waits_for[name] ?? name).join(", ")),
       result.override_verdict && term(heading("override_verdict"), asCell("verdict", result.override_verdict), `. ${result.override_reason}`),
       applies && result.section_id && term(heading("section_id"), html("div", {}, result.section_id),
         `${words.page.without}: `, state("ref"), "p_with" in result && [`. ${words.page.with_this}: `, state("with")]),
@@ -55,8 +57,9 @@ function mechanismPart(object, result, calculated) {
         `r = ${rounded(result.r_simple)}, ${heading("risk_class").toLowerCase()} ${result.risk_class}: ${label(result.verdict_simple)}`),
       cluster && term(heading("cluster_id"), `${cluster.cluster_id}; ${heading("governing_object_id").toLowerCase()} ${cluster.governing_object_id}`),
       result.detailed_method && term(heading("detailed_method"), label(result.detailed_method), "r_detailed" in result && `, r = ${rounded(result.r_detailed)}`),
-      calculated && "factor_failed" in calculated && term(
-        result.verdict_simple === "assess_further" ? heading("calculation") : words.page.only_a_check,
+      applies && "r_low" in result && term(words.page.bounds, bounds(result, calculated)),
+      calculated && "factor_without" in calculated && term(
+        result.verdict === "assess_further" || result.detailed_method ? heading("calculation") : words.page.only_a_check,
         calculation(object, result, calculated)),
       estimates.length > 0 && term(heading("hangs_on"), estimates.map((row) => html("div", {}, estimateText(row))))));
 }
@@ -91,18 +94,27 @@ function eventTree(entry) {
   return html("table", {}, html("thead", {}, header), rows, sum);
 }
 
+function bounds(result, calculated) {
+  const high = "r_high" in result ? rounded(result.r_high) : "?";
+  const between = words.page.between.replace("{low}", rounded(result.r_low)).replace("{high}", high);
+  // The reason of an open result has these already.
+  const apart = result.verdict !== "assess_further" && result.r_low !== result.r_high ? [calculated?.assumed, calculated?.doubt] : [];
+  return [between, ...apart].filter(Boolean).join(" ");
+}
+
 function calculation(object, result, calculated) {
-  const factors = ["factor_without", "factor_standing", "factor_failed", "required_factor", "r"]
-    .filter((name) => name in calculated)
+  const factors = ["factor_without", "factor_standing", "factor_failed", "factor_mild", "factor_plane", "required_factor", "r"]
+    .filter((name) => name in calculated && (name !== "factor_plane" || calculated.model))
     .map((name) => `${heading(name)}: ${asText(name, calculated[name])}`);
   const model = rowsWith("models", "section_id", result.section_id)
     .find((row) => row.mechanism === result.mechanism && row.model === calculated.model);
   const harmed = Math.min(calculated.factor_standing, calculated.factor_failed) < calculated.factor_without;
+  const narrower = calculated.factor_plane < Math.min(calculated.factor_standing, calculated.factor_failed);
   return [
     factors.join(". "), ".",
     model && "entry_x" in calculated && (harmed || result.detailed_method) && [
       slipSurface(JSON.parse(model.drawing), object, calculated),
-      html("p", { class: "note" }, `${words.page.slip} ${model.model} (${model.method}). ${words.page.two_dimensional}`),
+      html("p", { class: "note" }, `${words.page.slip} ${model.model} (${model.method}). ${narrower ? words.page.finite_width : words.page.two_dimensional}`),
     ],
   ];
 }
@@ -212,7 +224,7 @@ function slipSurface(model, object, calculated) {
   d.area([...model.ground, [model.ground.at(-1)[0], top], [model.ground[0][0], top]], "#fff");
   d.line(model.ground, "#1b2228");
   if (calculated.factor_failed <= calculated.factor_standing) {
-    d.area(hole(model.ground, at - half, at + half, isTree ? 1 : Math.max(object.cellar_depth_m ?? 2.5, 1)), "#fff", { stroke: "#1b2228" });
+    d.area(hole(model.ground, at - half, at + half, isTree ? 1 : Math.max(object.cellar_depth_m ?? page.deepest_cellar_m, 1)), "#fff", { stroke: "#1b2228" });
   } else {
     d.line(between(model.ground, at - half, at + half).map(([x, z]) => [x, z + 0.3]), "#1b2228", { "stroke-width": 5 });
   }

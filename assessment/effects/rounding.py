@@ -1,0 +1,38 @@
+"""Calculating roughly where that decides, and exactly where it does not."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from assessment.effects import SITUATIONS, Calculator
+
+
+def exact_where_it_matters(
+    cases: pd.DataFrame,
+    neighbours: pd.DataFrame,
+    calculate: Calculator,
+    verdicts: Callable[[pd.DataFrame], pd.Series],
+) -> pd.DataFrame:
+    """The effects of the cases. `verdicts` says what a table of effects would decide."""
+    rough = calculate(cases, neighbours)
+    rounded = rough[rough.filter(like="slack").gt(0).any(axis=1)]
+    if rounded.empty:
+        return rough
+    could_change = rounded.index[verdicts(rounded) != verdicts(_narrowed(rounded))]
+    if could_change.empty:
+        return rough
+    exact = calculate(cases.loc[could_change], neighbours, exact=True)
+    return pd.concat([rough.drop(exact.index), exact]).loc[rough.index]
+
+
+def _narrowed(effects: pd.DataFrame) -> pd.DataFrame:
+    """Each bound as far inward as an exact calculation could bring it."""
+    narrowed = effects.copy()
+    for quantity, best in (("shift", 0.0), ("factor", effects["factor_without"])):
+        for situation in SITUATIONS:
+            slack = effects[f"{quantity}_slack_{situation}"].fillna(0)
+            mild, cautious = f"{quantity}_{situation}_mild", f"{quantity}_{situation}_cautious"
+            narrowed[mild] = np.fmax(effects[mild] - slack, effects[cautious])
+            narrowed[cautious] = np.minimum(effects[cautious] + slack, np.fmin(effects[mild], best))
+    return narrowed

@@ -1,0 +1,147 @@
+"""From two bounds to a verdict. This rule is ours; docs/bounds.md explains it.
+
+A case is sufficient if its cautious bound passes, insufficient if its mild bound fails, and
+otherwise open. So a value on the safe side can pass an object, but never fail it.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from assessment.categories import category, probability_range
+from assessment.effects import NO_SHIFT, Gap
+from assessment.primary.rules import SMALLEST, Passes, passes
+from assessment.primary.situations import SITUATIONS
+from assessment.reliability import WIDEST_BETA_GAP, beta_from_probability, probability_from_beta
+from assessment.terms import CATEGORIES
+
+_PARTS_OF_CLASS = 16  # in which a category is tried, if the section has no probability
+_DEPTH_OF_IV = 1e-3  # Iv has no lower end. Its r is given down to this share of its upper end
+
+
+@dataclass(frozen=True)
+class Harm:
+    """One bound. Each table has a row per case and a column per situation."""
+
+    chance: pd.DataFrame
+    chance_alone: pd.DataFrame  # if the tree were solitary
+    shift: pd.DataFrame  # of the section's β, by our calculation
+    least_factor: pd.DataFrame  # on the section's probability, by an estimate or a supplied result
+
+    def factors(self, p_ref: np.ndarray) -> np.ndarray:
+        """P(failure | situation) / p_ref.
+
+        The section's own β is shifted, so that its result stands and our model's bias cancels.
+        """
+        p_ref, shift = p_ref[:, None], self.shift.to_numpy()
+        shifted = probability_from_beta(beta_from_probability(p_ref) + shift) / p_ref
+        return np.maximum(np.where(shift == 0, 1.0, shifted), self.least_factor.to_numpy())
+
+    def r(self, p_ref: np.ndarray) -> np.ndarray:
+        """r = Σ P(situation) × P(failure | situation) / p_ref (section 2.2.2).
+
+        A tree in a group falls sooner, but earns no credit for that where it does more harm
+        standing.
+        """
+        excess = self.factors(p_ref) - 1
+        in_place, alone = (
+            np.where(chance > 0, chance * excess, 0.0).sum(axis=1)
+            for chance in (self.chance.to_numpy(), self.chance_alone.to_numpy())
+        )
+        return 1 + np.maximum(in_place, alone)
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """Of the cases in the index of `gaps`."""
+
+    mild: Harm
+    cautious: Harm
+    plane: Harm  # the cautious bound, if each object ran along the whole dike
+    gaps: pd.Series
+    beta_without: pd.Series  # our own
+    by_the_letter: pd.Series  # of section 2.2.3, as a supplied result is judged
+
+
+@dataclass(frozen=True)
+class _Reference:
+    """What each case's section allows. `steps` rise through its probabilities."""
+
+    steps: list[np.ndarray]
+    category: np.ndarray  # 0 for Iv
+    bounds: np.ndarray
+
+
+def judge(cases: pd.DataFrame, bounds: Bounds, category_bounds: np.ndarray) -> pd.DataFrame:
+    """Per case of `bounds`: `r_low`, `r_high`, `verdict`, what it `passes_by`, and the `gaps`.
+
+    Also whether the section's result is `contradicted`, its `beta_ref`, the categories that the
+    two bounds lead to, `plane_passes`, and the cautious factor of each situation.
+    """
+    cases = cases.loc[bounds.gaps.index, ["section", "p_ref", "category_ref"]]
+    reference = _reference(cases, category_bounds[cases["section"]])
+    lowest, highest = reference.steps[0], reference.steps[-1]
+    letter = bounds.by_the_letter.to_numpy()
+    in_class = cases["p_ref"].isna().to_numpy()
+
+    ground = _passes_throughout(bounds.cautious, reference, letter)
+    fails = _fails_throughout(bounds.mild, reference, letter)
+    fails &= ~(in_class & (reference.category == 0))  # Iv goes down to where any shift passes
+
+    beta_ref = beta_from_probability(highest)
+    has_effect = (bounds.cautious.shift < -NO_SHIFT).any(axis=1)
+    contradicted = (has_effect & (bounds.beta_without < beta_ref - WIDEST_BETA_GAP)).to_numpy()
+    sufficient = (ground != Passes.NOT) & ~contradicted
+    verdict = np.select(
+        [sufficient, fails & ~contradicted], ["sufficient", "insufficient"], "assess_further"
+    )
+
+    # The same shift is a higher factor on a lower probability.
+    r_low, r_high = bounds.mild.r(highest), bounds.cautious.r(lowest)
+    names = np.array([each.name.lower() for each in Passes], dtype=object)
+    judged = {
+        "r_low": np.fmin(r_low, r_high),
+        "r_high": r_high,
+        "verdict": verdict.astype(object),
+        "passes_by": np.where(sufficient, names[ground], np.array(None)),
+        "gaps": bounds.gaps | Gap.PROBABILITY.value * (in_class & (r_high > 1)),
+        "contradicted": contradicted,
+        "beta_ref": beta_ref,
+        "category_low": category(np.minimum(bounds.mild.r(lowest) * lowest, 1), reference.bounds),
+        "category_high": category(np.minimum(r_high * highest, 1), reference.bounds),
+        "plane_passes": _passes_throughout(bounds.plane, reference, letter) != Passes.NOT,
+    }
+    factors = dict(zip(SITUATIONS, bounds.cautious.factors(lowest).T, strict=True))
+    return pd.DataFrame(judged | factors, index=cases.index)
+
+
+def _reference(cases: pd.DataFrame, bounds: np.ndarray) -> _Reference:
+    lowest, highest = probability_range(cases["p_ref"], cases["category_ref"], bounds)
+    highest = highest.clip(SMALLEST)
+    lowest = np.where(lowest > 0, lowest, highest * np.where(cases["p_ref"] == 0, 1, _DEPTH_OF_IV))
+    parts = _PARTS_OF_CLASS if cases["p_ref"].isna().any() else 1
+    steps = [lowest * (highest / lowest) ** share for share in np.linspace(0, 1, parts + 1)]
+    return _Reference(steps, pd.Index(CATEGORIES).get_indexer(cases["category_ref"]), bounds)
+
+
+def _passes_throughout(harm: Harm, reference: _Reference, letter: np.ndarray) -> np.ndarray:
+    """The weakest ground on which it passes, wherever the section's probability lies.
+
+    Between two steps, r is at most that of the lower, and r × p at most that of the higher.
+    """
+    steps = [(p, harm.r(p)) for p in reference.steps]
+    grounds = [
+        passes(r_at_low, r_at_high * high, reference.category, reference.bounds, letter)
+        for (_, r_at_low), (high, r_at_high) in pairwise(steps)
+    ]
+    return np.max(grounds, axis=0)
+
+
+def _fails_throughout(harm: Harm, reference: _Reference, letter: np.ndarray) -> np.ndarray:
+    """r is lowest at the highest probability, and r × p at the lowest. Neither may pass."""
+    lowest, highest = reference.steps[0], reference.steps[-1]
+    r, p_with = harm.r(highest), harm.r(lowest) * lowest
+    ground = passes(r, p_with, reference.category, reference.bounds, letter)
+    return (ground == Passes.NOT) & np.isfinite(r)

@@ -1,0 +1,84 @@
+"""Which object governs each situation of a cluster, and the method's own route through those.
+
+What a pit does depends on its place, and what a standing tree does on its height too. So where
+the effects are calculated, those pick the governing object, for each situation apart.
+"""
+
+import numpy as np
+import pandas as pd
+
+from assessment.effects import NO_SHIFT
+from assessment.method import Method
+from assessment.primary.bounds import judge
+from assessment.primary.calculated import bounds_of, can_calculate, shifts
+from assessment.primary.situations import COLUMN, SITUATIONS, chances, influences
+from assessment.terms import SITUATIONS as NAMES
+
+_AS_GOOD_AS_EQUAL = 0.01  # in β
+_OF_SECTION = [
+    *("section", "section_id", "p_ref", "category_ref"),
+    *("retaining_height_m", "slope_width_m"),  # what its model is checked against
+]
+
+
+def cluster_situations(
+    members: pd.DataFrame, clusters: pd.DataFrame, effects: pd.DataFrame, method: Method
+) -> pd.DataFrame:
+    """A row per cluster and `situation` that can occur.
+
+    It has the catalogue's `chance` and `influence`, the `governing_object_id`, and whether our
+    calculation finds the dike `harmed`, or cannot rule that out.
+    """
+    first = members.loc[clusters["governing_case"]]
+    chance = chances(first, method.catalogue)
+    influence = influences(first["entry"], method.catalogue)
+    shift = shifts(effects, "cautious").fillna(-np.inf).reindex(members.index)
+    parts = []
+    for kind, names in NAMES.items():
+        for name in names:
+            column = COLUMN[name]
+            worst = shift[column].groupby(members["cluster_id"]).min()
+            part = {
+                "cluster_id": first["cluster_id"],
+                "situation": name,
+                "chance": chance[column],
+                "influence": influence[column],
+                "harmed": first["cluster_id"].map(worst) < -NO_SHIFT,
+                "governing_object_id": _governing(members, first, shift[column]),
+            }
+            parts.append(pd.DataFrame(part)[(first["object_type"] == kind) & (chance[column] > 0)])
+    return pd.concat(parts).sort_values("cluster_id", kind="stable", ignore_index=True)
+
+
+def _governing(members: pd.DataFrame, by_place: pd.DataFrame, shift: pd.Series) -> pd.Series:
+    """The object that governs by place and size, unless another is calculated to do more harm."""
+    ranked = (
+        members[["cluster_id", "object_id"]].assign(shift=shift).sort_values(["shift", "object_id"])
+    )
+    worst = ranked.drop_duplicates("cluster_id").set_index("cluster_id")
+    worst = worst.reindex(by_place["cluster_id"]).set_axis(by_place.index)
+    is_worse = worst["shift"] < shift[by_place.index] - _AS_GOOD_AS_EQUAL
+    return by_place["object_id"].mask(is_worse, worst["object_id"])
+
+
+def governing_factors(
+    members: pd.DataFrame, clusters: pd.DataFrame, neighbours: pd.DataFrame, method: Method
+) -> pd.DataFrame:
+    """Per member and situation, the cautious factor that holds for its whole cluster.
+
+    Every member is placed in the cluster's two sections with the highest and the lowest
+    probability, and the worst in each situation counts (section 2.2.3). NaN if either of those
+    sections cannot be calculated.
+    """
+    ends = clusters.set_index("cluster_id")
+    at_ends = []
+    for end in ("section_highest", "section_lowest"):
+        there = members[members["section_id"] == members["cluster_id"].map(ends[end])]
+        there = there.drop_duplicates("cluster_id").set_index("cluster_id")[_OF_SECTION]
+        moved = members.drop(columns=_OF_SECTION).join(there, on="cluster_id", how="inner")
+        moved = moved[can_calculate(moved, method)]
+        effects = method.calculate(moved, neighbours)
+        judged = judge(moved, bounds_of(moved, effects, method.catalogue), method.bounds)
+        factors = judged[SITUATIONS].mask(judged["contradicted"], axis=0).reindex(members.index)
+        at_ends.append(factors.groupby(members["cluster_id"]).transform("max", skipna=False))
+    return np.maximum(*at_ends)

@@ -1,0 +1,81 @@
+"""The two bounds of a calculated case, and what sets them apart."""
+
+from assessment.sentences import Sentence
+
+BY_RISK_CLASS = Sentence(
+    "With the calculated r = {r:.4g} it is in risk class {risk}, which is sufficient in a section "
+    "of category {category} (table 2-4).",
+    "Met de berekende r = {r} valt het in risicoklasse {risk}, en die is voldoende in een vak van "
+    "categorie {category} (tabel 2-4).",
+)
+WHOLE_CLASS_PASSES = Sentence(
+    "It passes wherever in category {category} the section's probability lies, with r at most "
+    "{r:.4g}.",
+    "Het voldoet waar in categorie {category} de kans van het vak ook ligt, met r hoogstens {r}.",
+)
+MILD_BOUND_DROPS = Sentence(
+    "Even at the mild bound, r = {r:.4g}, the section drops from category {before} to {after}.",
+    "Zelfs bij de milde grens, r = {r}, zakt het vak van categorie {before} naar {after}.",
+)
+BETWEEN = Sentence(
+    "It passes at the mild bound, r = {low:.4g}, but not at the cautious one, r = {high:.4g}.",
+    "Het voldoet bij de milde grens, r = {low}, maar niet bij de voorzichtige, r = {high}.",
+)
+NO_CAUTIOUS_BOUND = Sentence(
+    "The calculation gives no cautious bound, so it cannot pass the object.",
+    "De berekening geeft geen voorzichtige grens, en kan het object dus niet goedkeuren.",
+)
+REFERENCE_CONTRADICTED = Sentence(
+    "The section's result contradicts its own data: those give β = {own:.2f} without the object, "
+    "against the stated {stated:.2f}. A shift of that result decides nothing.",
+    "Het resultaat van het vak strijdt met zijn eigen gegevens: die geven zonder het object "
+    "β = {own}, tegen de opgegeven {stated}. Een verschuiving van dat resultaat beslist niets.",
+)
+NOT_KNOWN = Sentence("Not known: {facts:clauses}.", "Niet bekend: {facts}.")
+UNSETTLED = Sentence(
+    "Taken between two bounds: {causes:clauses}.", "Tussen twee grenzen genomen: {causes}."
+)
+
+CELLAR_DEPTH = Sentence("the depth of its cellar", "de diepte van de kelder")
+FOUNDATION = Sentence("its foundation", "de fundering")
+HEIGHT = Sentence("its height", "de hoogte van de boom")
+FORELAND_COVER = Sentence(
+    "the thickness of the foreland's cover", "de dikte van de deklaag in het voorland"
+)
+EXIT_POINT = Sentence("the section's exit point", "het uittredepunt van het vak")
+EXIT_LEVEL = Sentence("the level at the exit point", "het peil bij het uittredepunt")
+RESPONSE_FACTOR = Sentence("the aquifer's response factor", "de responsfactor van het zandpakket")
+SCENARIO_PROBABILITY = Sentence(
+    "the weights of the subsoil scenarios", "de kansen van de ondergrondscenario's"
+)
+TERRAIN = Sentence("the level of the ground at the object", "de maaiveldhoogte bij het object")
+MODEL_PROBABILITY = Sentence(
+    "the weights of the section's models", "de kansen van de modellen van het vak"
+)
+MODEL = Sentence(
+    "where it stands in the section's model", "waar het in het model van het vak staat"
+)
+PROBABILITY = Sentence(
+    "the section's probability within its category", "de kans van het vak binnen zijn categorie"
+)
+ROOTS = Sentence("what roots or piles do to seepage", "wat wortels of palen met kwel doen")
+DIKE_BODY = Sentence(
+    "whether the hole reaches through the dike's body",
+    "of het gat door het dijklichaam heen reikt",
+)
+CRAWL_SPACE = Sentence("whether it has a crawl space", "of er een kruipruimte is")
+SMALL_PIT = Sentence("whether so low a tree leaves a pit", "of zo'n lage boom een kuil nalaat")
+PHREATIC_LINE = Sentence(
+    "how far the phreatic line rises, as the hole lets outer water into the dike",
+    "hoever de freatische lijn stijgt, doordat het gat buitenwater in de dijk laat",
+)
+SLIDE_WIDTH = Sentence("the width of the slide", "de breedte van de afschuiving")
+NEIGHBOURS = Sentence(
+    "which neighbours share its slide", "welke buren in dezelfde afschuiving staan"
+)
+PIPING_FACTOR = Sentence("the factor that piping requires", "de factor die piping vereist")
+GOVERNING_OBJECT = Sentence(
+    "how much milder it is than the object that governs its cluster",
+    "hoeveel gunstiger het is dan het maatgevende object van zijn cluster",
+)
+ROUNDING = Sentence("the rounding of its place and size", "de afronding van plaats en maat")
