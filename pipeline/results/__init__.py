@@ -1,0 +1,1 @@
+"""What is done with a finished result: explain, compare, override."""
