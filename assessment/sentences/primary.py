@@ -95,3 +95,13 @@ NOT_ON_REGIONAL = Sentence(
     "`calculations` decide no object on a regional dike.",
     "`calculations` beslissen op een regionale kering over geen enkel object.",
 )
+
+# Doubts about a stability model.
+OTHER_PROFILE = Sentence(
+    "The section's model differs much from the measured profile here.",
+    "Het model van het vak wijkt hier sterk af van het gemeten profiel.",
+)
+UNPLACED = Sentence(
+    "The model does not reach this far, or the crest line or toe on this side is in doubt.",
+    "Het model reikt niet zo ver, of de kruinlijn of teen aan deze zijde is onzeker.",
+)

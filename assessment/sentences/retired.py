@@ -6,14 +6,6 @@ Dutch. The same goes for a reason of the built-in catalogue.
 
 from assessment.sentences import Sentence
 
-OTHER_PROFILE = Sentence(
-    "The section's model differs much from the measured profile here.",
-    "Het model van het vak wijkt hier sterk af van het gemeten profiel.",
-)
-UNPLACED = Sentence(
-    "The model does not reach this far, or the crest line or toe on this side is in doubt.",
-    "Het model reikt niet zo ver, of de kruinlijn of teen aan deze zijde is onzeker.",
-)
 FAILS_ON_ASSUMPTION = Sentence(
     "It does not pass with {assumed:text}. Give the real value.",
     "Het voldoet niet met {assumed}. Geef de werkelijke waarde op.",

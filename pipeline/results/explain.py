@@ -122,7 +122,9 @@ def _steps(database: sqlite3.Connection, result: Row) -> list[str]:
         steps["Bounds"] = f"r from {result['r_low']:.5g} (mild) to {high} (cautious)"
     keys = {name: result[name] for name in ("object_type", "object_id", "mechanism")}
     for own in _rows(database, "calculated", **keys):
-        shown = [name for name in _FACTORS if own[name] and (name != "factor_plane" or own["model"])]
+        shown = [
+            name for name in _FACTORS if own[name] and (name != "factor_plane" or own["model"])
+        ]
         factors = [f"{own[name]:.3f} {_FACTORS[name]}" for name in shown]
         if own["factor_failed"] is not None:
             steps["Calculated"] = f"safety factor {', '.join(factors)}"
