@@ -33,7 +33,7 @@ class Assessed:
     worklist: pd.DataFrame  # the rows of `calculations` that are still needed
     notices: list[Text]  # on supplied rows that were not used
     outcomes: pd.DataFrame  # outcome, chance, factor: the distribution behind each case's r
-    # Of the cases that we calculated: their effects, and the bounds and verdict that those alone give.
+    # Of the cases that we calculated: their effects, with the bounds and verdict of those alone.
     effects: pd.DataFrame
     # Per case that has bounds: the cautious factor on p_ref in each situation, and `plane_passes`.
     factors: pd.DataFrame

@@ -17,7 +17,9 @@ BLANKS = {
     "exit_level": Gap.EXIT_LEVEL,
     "response_factor": Gap.RESPONSE_FACTOR,
 }
-_BETAS = (-8.0, 20.0)  # no load, or no resistance, gives an infinite one
+# No resistance gives an infinite β, and so does no load. Near that the calibration means nothing:
+# a fall from 1e-80 to 1e-30 per year is no ground to shift a section by seven units.
+_LOWEST_BETA, _HIGHEST_BETA = -8.0, 10.0
 _HIGHEST_FACTOR = 99.0
 _ANY_NORM = 1e-3  # a regional dike compares factors, and needs no β
 _SHORTEST_PATH_M = 1.0
@@ -44,9 +46,8 @@ class Subsoil:
             tried = low[:, None] + places[..., number, None] * (high - low)[:, None]
             values[name] = np.where(np.isnan(values[name]), tried, values[name])
         bare = _bare(values)
-        norm = np.nan_to_num(values["lower_limit"], nan=_ANY_NORM)
-        betas, factors = _strength(bare, norm)
-        opened_betas, opened_factors = _strength(_opened(bare, opening, values), norm)
+        betas, factors = _strength(bare, values)
+        opened_betas, opened_factors = _strength(_opened(bare, opening, values), values)
         # The section's own exit point is still there, so the weaker of the two counts.
         beta = _mixed(betas, values["weight"])
         shift = _mixed(np.minimum(betas, opened_betas), values["weight"]) - beta
@@ -125,10 +126,12 @@ def _opened(bare: Seepage, opening: pd.DataFrame, values: dict[str, np.ndarray])
     return replace(opened, exit_level=np.maximum(opened.exit_level, floor))
 
 
-def _strength(seepage: Seepage, norm: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _strength(seepage: Seepage, values: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    norm = np.nan_to_num(values["lower_limit"], nan=_ANY_NORM)
+    highest = np.fmax(_HIGHEST_BETA, values["beta_ref"] + WIDEST_BETA_GAP)
     factors = safety_factors(seepage)
     factor = np.maximum(factors["uplift"], factors["sellmeijer"]).clip(max=_HIGHEST_FACTOR)
-    return beta_from_factors(factors, norm).clip(*_BETAS), factor
+    return beta_from_factors(factors, norm).clip(_LOWEST_BETA, highest), factor
 
 
 def _mixed(betas: np.ndarray, weights: np.ndarray) -> np.ndarray:

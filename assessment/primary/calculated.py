@@ -74,7 +74,7 @@ def bounds_of(cases: pd.DataFrame, effects: pd.DataFrame, catalogue: Catalogue) 
 
 
 def shifts(effects: pd.DataFrame, bound: str) -> pd.DataFrame:
-    """By situation. A tree that snaps has stood in the wind until then, so it counts as standing."""
+    """By situation. A tree that snaps has stood in the wind until then: it counts as standing."""
     standing, failed = effects[f"shift_standing_{bound}"], effects[f"shift_failed_{bound}"]
     return pd.DataFrame({"standing": standing, "broken": standing, "failed": failed})
 

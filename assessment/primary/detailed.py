@@ -41,7 +41,7 @@ def assess_detailed(cases: pd.DataFrame, neighbours: pd.DataFrame, method: Metho
 
     is_open = (cases["verdict_simple"] == "assess_further") & (cases["entry"] >= 0)
     is_member = (is_open | overruled) & (not method.screening)
-    members, clusters = cluster(cases[is_member].assign(overruled=overruled))
+    members, clusters = cluster(cases.assign(overruled=overruled)[is_member])
     situations = cluster_situations(members, clusters, effects, method)
     supplied = match_supplied(members, clusters, situations, method.supplied)
 
@@ -131,7 +131,7 @@ def _with_supplied(bounds: Bounds, factors: pd.DataFrame) -> Bounds:
 
 
 def _supplied_decides(members: pd.DataFrame, bounds: Bounds, method: Method) -> pd.Series:
-    """Our calculation adds nothing to the supplied results, or those fail the case by themselves."""
+    """Our calculation adds nothing to the supplied results, or those alone fail the case."""
     alone = replace(bounds.mild, shift=bounds.mild.shift * 0)
     by_the_letter = Bounds(alone, alone, alone, bounds.gaps, bounds.beta_without, bounds.gaps >= 0)
     fails = judge(members, by_the_letter, method.bounds)["verdict"] == "insufficient"

@@ -14,7 +14,7 @@ _OF_CASE = ["category_ref", "p_ref", "verdict", "passes_by"]
 
 
 def with_reasons(cases: pd.DataFrame, judged: pd.DataFrame) -> pd.DataFrame:
-    """`judged` has the cases with bounds, also with the `beta_without` and `doubt` of their effects."""
+    """`judged` has the cases with bounds, with the `beta_without` and `doubt` of their effects."""
     is_qualitative = cases["detailed_method"] == "qualitative"
     keeps_reason = is_qualitative | (cases["verdict"] == "not_applicable")
     judged = judged[~keeps_reason[judged.index]]

@@ -91,7 +91,7 @@ def _jobs(members: pd.DataFrame, clusters: pd.DataFrame) -> pd.DataFrame:
 
 
 def _best_rows(tasks: pd.DataFrame, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[Text]]:
-    """By task, the row that fits it most closely; and a notice for each row that decides nothing."""
+    """By task, the row that fits it most closely; and a notice on each that decides nothing."""
     rows = rows.rename(columns={"solitary": "only_solitary"}).reset_index(drop=True)
     rows = rows[[*_ROW_KEYS, "only_solitary", "object_id", "probability", "judgement", "row"]]
     rows = rows.astype(dict.fromkeys(_ROW_KEYS, object) | {"probability": float})

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from geo.matching import SAME_TREE_M, pair_up
-from pipeline.support.files import publish, scratch_folder
-from pipeline.writers.report import render
 from pipeline.readers.result import read_result
+from pipeline.support.files import publish, scratch_folder
 from pipeline.support.words import words
 from pipeline.writers import legends
 from pipeline.writers.geopackage import write_geopackage
+from pipeline.writers.report import render
 from pipeline.writers.styles import layer_style
 
 # Smaller differences are within the error of a survey.

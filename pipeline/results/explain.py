@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.errors import InputError, suggest
-from pipeline.support.files import write_fresh
 from pipeline.readers.result import open_result, read_result
+from pipeline.support.files import write_fresh
 from pipeline.support.words import words
 
 Row = dict[str, Any]

@@ -17,7 +17,8 @@ TREE = LINES | {
     "object_type": "tree",
     "mechanism": "STBI",
     "zone": "inner_slope_lower",
-    "offset_m": 16.0,
+    **dict.fromkeys(("offset_m", "offset_from", "offset_to"), 16.0),
+    **dict.fromkeys(("chainage_m", "from_m", "to_m"), 100.0),
     "toe_distance_m": 0.0,
     "height_m": 15.0,
     "solitary": True,
@@ -47,20 +48,37 @@ def cases_of(**objects):
     )
 
 
+def effect(standing=0.0, failed=0.0, plane=None, **more):
+    """The shift in β of each situation: one for both bounds, or a pair (mild, cautious)."""
+    row = {"gaps": 0, "beta_without": 9.0, "factor_without": 1.5}
+    for situation, shift in (("standing", standing), ("failed", failed)):
+        mild, cautious = shift if isinstance(shift, tuple) else (shift, shift)
+        row[f"shift_{situation}_mild"], row[f"shift_{situation}_cautious"] = mild, cautious
+        row[f"shift_{situation}_plane"] = cautious if plane is None else plane
+    return row | more
+
+
 class Stated:
-    """A calculator that gives each object, by id, the effects that a test states."""
+    """A calculator that gives each object, by id, the effect that a test states.
 
-    def __init__(self, **effects):
-        self.effects = effects
-        self.sections = [0, 1, 2] if effects else []
+    `exactly` has the effects that differ in an exact calculation.
+    """
 
-    def __call__(self, cases):
-        ids = cases.loc[cases["object_id"].isin(self.effects), "object_id"]
-        return effects_table([pd.DataFrame([self.effects[id_] for id_ in ids], ids.index)])
+    def __init__(self, exactly=None, sections=(0, 1, 2), **effects):
+        self.effects, self.exactly, self.asked_exactly = effects, exactly or {}, []
+        self.sections = list(sections) if effects else []
+
+    def __call__(self, cases, neighbours, exact=False):
+        effects = self.effects | self.exactly if exact else self.effects
+        known = cases["object_id"].isin(effects) & cases["section"].isin(self.sections)
+        ids = cases.loc[known, "object_id"]
+        self.asked_exactly += list(ids) * exact
+        return effects_table([pd.DataFrame([effects[id_] for id_ in ids], ids.index)])
 
 
 def method_of(calculate=None, supplied=(), catalogue=CATALOGUE, **more):
     sections = pd.DataFrame({"judgement": "sufficient", "model_factor": np.nan}, range(3))
+    sections["model_unused"] = [False, False, True]
     bounds = np.vstack([BOUNDS, BOUNDS, BOUNDS, np.full(5, np.nan)])
     rows = pd.DataFrame(list(supplied), columns=SUPPLIED)
     return Method(sections, bounds, catalogue, rows, calculate or Stated(), **more)
