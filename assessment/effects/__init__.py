@@ -12,6 +12,7 @@ import pandas as pd
 
 SITUATIONS = ("standing", "failed")
 BOUNDS = ("mild", "cautious")
+NO_SHIFT = 1e-3  # in β: a smaller change is no effect
 
 
 class Gap(IntFlag):
@@ -25,11 +26,14 @@ class Gap(IntFlag):
     EXIT_POINT = auto()
     EXIT_LEVEL = auto()
     RESPONSE_FACTOR = auto()
+    SCENARIO_PROBABILITY = auto()
+    TERRAIN = auto()
     MODEL_PROBABILITY = auto()
     MODEL = auto()
     PROBABILITY = auto()
     # What no input settles.
     ROOTS = auto()
+    DIKE_BODY = auto()
     CRAWL_SPACE = auto()
     SMALL_PIT = auto()
     PHREATIC_LINE = auto()

@@ -115,7 +115,9 @@ def bends(positions: np.ndarray, values: np.ndarray) -> np.ndarray:
     return found
 
 
-def read_line(line: np.ndarray, x: np.ndarray, cover: Cover, load: np.ndarray | None = None) -> Loss:
+def read_line(
+    line: np.ndarray, x: np.ndarray, cover: Cover, load: np.ndarray | None = None
+) -> Loss:
     """Between the nodes of a line, without the error of their searches.
 
     With `load`, `low` is that of the same surfaces under that share of the line's own load.

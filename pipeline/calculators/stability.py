@@ -65,7 +65,9 @@ def search_space(given: Calculation) -> Space:
         return space
 
 
-def _calculate(given: Calculation, new_search: bool, situation: Situation | None, length: float) -> Outcome:
+def _calculate(
+    given: Calculation, new_search: bool, situation: Situation | None, length: float
+) -> Outcome:
     if given.reason:
         return Outcome(given)
     try:

@@ -92,7 +92,9 @@ class Store:
             answers = self.answers[id_]
             edges = np.cumsum([0, *map(len, answers.values())]).tolist()
             index = json.dumps(list(zip(answers, edges, edges[1:], strict=False))).encode()
-            packed = zlib.compress(b"".join([index, b"\n", *(a.tobytes() for a in answers.values())]), 1)
+            packed = zlib.compress(
+                b"".join([index, b"\n", *(a.tobytes() for a in answers.values())]), 1
+            )
             write_fresh(self.folder / f"{id_}.bin", lambda path: path.write_bytes(packed))
 
 

@@ -105,7 +105,9 @@ def model_layer(models: Models, issues: Issues) -> pd.DataFrame:
     table = models.table.copy()
     used = table["section"].isin(models.scenarios)
     wide = models.store.ask({(id_, WIDE) for id_ in table.loc[used, "id"]})
-    table["factor_wide"] = table["id"].map({id_: rows["factor"][0] for (id_, _), rows in wide.items()})
+    table["factor_wide"] = table["id"].map(
+        {id_: rows["factor"][0] for (id_, _), rows in wide.items()}
+    )
     for row in table[table["factor_wide"] < (1 - _MISS) * table["factor"]].itertuples():
         issues.add(
             "warning",

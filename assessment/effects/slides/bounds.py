@@ -32,7 +32,10 @@ def bounds(harms: list[Harm], answers: Answers, cover: Cover) -> Bounds:
         if harm.mild_only:  # never searched exactly, so an exact search does not move it
             mild = mild.worse(Loss(least.low, least.low, least.surface).spread(where, count))
             continue
-        mild, plane = mild.worse(least.spread(where, count)), plane.worse(whole.spread(where, count))
+        mild, plane = (
+            mild.worse(least.spread(where, count)),
+            plane.worse(whole.spread(where, count)),
+        )
         narrow = harm.source.loss(answers, cover[where])
         cautious = cautious.worse(narrow.spread(where, count))
         sure = harm.certain > 0

@@ -109,4 +109,6 @@ def building_harms(site: Site, load_kpa: float) -> Iterator[Harm]:
     known = built & (holes.mild % 1 > 0)
     yield from site.harm(SITUATIONS, known, searched("hole", holes.mild), alone, 0)
     deepest = built & (holes.cautious > np.maximum(holes.mild, CRAWL_SPACE_M))
-    yield from site.harm(SITUATIONS, deepest, searched("hole", holes.cautious), 0 * alone, holes.gap)
+    yield from site.harm(
+        SITUATIONS, deepest, searched("hole", holes.cautious), 0 * alone, holes.gap
+    )

@@ -58,7 +58,10 @@ def place(cases: pd.DataFrame, scenario: Scenario) -> Places:
 
 def model_x(offset: np.ndarray, lines: np.ndarray, scenario: Scenario) -> np.ndarray:
     """Offsets as x in a model, by their position relative to the offsets of LANDMARKS in `lines`."""
-    marks, row = np.tile(scenario.landward * scenario.marks, (len(offset), 1)), np.arange(len(lines))
+    marks, row = (
+        np.tile(scenario.landward * scenario.marks, (len(offset), 1)),
+        np.arange(len(lines)),
+    )
     # A model may show one side of the dike only. The other is then measured from that side.
     outward = ((OUTER_CREST, INNER_CREST), (OUTER_TOE, OUTER_CREST))
     for mark, known in (*outward, (INNER_CREST, OUTER_CREST), (INNER_TOE, INNER_CREST)):
@@ -89,7 +92,10 @@ def differs(cases: pd.DataFrame, scenario: Scenario) -> np.ndarray:
 def dry_depths(cases: pd.DataFrame, scenario: Scenario) -> np.ndarray:
     """How deep an object's hole may be [m] before it lets the outer water into the dike."""
     half = (cases["object_type"] == "tree").to_numpy() * PIT_WIDTH_M / 2
-    near, far = cases["offset_to"].to_numpy(float) + half, cases["offset_from"].to_numpy(float) - half
+    near, far = (
+        cases["offset_to"].to_numpy(float) + half,
+        cases["offset_from"].to_numpy(float) - half,
+    )
     lines = cases[list(LANDMARKS)].to_numpy(float)
     exposed = (far < lines[:, OUTER_CREST]) & (near > lines[:, OUTER_TOE] - _BEFORE_TOE_M)
     exposed &= (cases["mechanism"] == "STBI").to_numpy()

@@ -6,7 +6,17 @@ from typing import Protocol
 
 import numpy as np
 
-from assessment.stability.reading import DIED_OUT, OF_LINES, OF_WHOLE_METRES, Cover, Loss, no_loss, read_line, read_places, widened
+from assessment.stability.reading import (
+    DIED_OUT,
+    OF_LINES,
+    OF_WHOLE_METRES,
+    Cover,
+    Loss,
+    no_loss,
+    read_line,
+    read_places,
+    widened,
+)
 from assessment.stability.requests import PIT_LINE, Request
 from assessment.tree_load import relative_moments
 

@@ -10,7 +10,11 @@ from assessment.effects.slides.rows import covered_shares, find_rows
 
 def objects(chainage, offset=10.0, length=0.0, **facts):
     middle = np.array(chainage, float)
-    table = {"from_m": middle - length / 2, "to_m": middle + length / 2, "object": range(len(middle))}
+    table = {
+        "from_m": middle - length / 2,
+        "to_m": middle + length / 2,
+        "object": range(len(middle)),
+    }
     table |= {"offset_from": offset, "offset_to": offset + np.array(length), "traject": "A"}
     table |= {"object_type": "building" if length else "tree", "height_m": 15.0, "foundation": None}
     table |= dict.fromkeys(("crown_diameter_m", "footprint_m2", "cellar_depth_m"), np.nan)

@@ -50,7 +50,9 @@ def test_a_fixed_circle(shared_data, index):
     section = slope(data["ground"], data["base"], data["gamma"], case["c_kpa"], case["phi_deg"])
     pits = (m.Pit(*case["pit"]),) if "pit" in case else ()
     loads = (m.Load(*case["load"]),) if "load" in case else ()
-    slide, width, factor = on_surface(section, m.Surface(x, z, z - radius), pits, loads, case["L_m"])
+    slide, width, factor = on_surface(
+        section, m.Surface(x, z, z - radius), pits, loads, case["L_m"]
+    )
     expected = [case[name] for name in ("F1", "B_m", "F3_recommended")]
     assert [slide.factor, width, factor] == approx(expected, rel=0.005)
 
