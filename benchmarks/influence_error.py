@@ -1,101 +1,102 @@
-"""Whether rounded bounds enclose the exact ones, and how near those are to a whole new search.
+"""Whether a run's verdicts on STBI hold if each object is searched anew, at its very place and size.
 
-Usage: python benchmarks/influence_error.py MODEL.stix ...
+Usage: python benchmarks/influence_error.py PROJECT.toml [COUNT]
 
-Each model gets lone trees and buildings of random sizes, at random places on and behind its slope.
+It runs the project, and takes COUNT of the decided results at random, of those that have a model.
+The exit status is 1 if a verdict changes.
 """
 
 import sys
-from pathlib import Path
+from dataclasses import dataclass, replace
+from unittest.mock import patch
 
-import numpy as np
 import pandas as pd
 
-from assessment.effects.stability import StabilitySettings, stability_effects
-from assessment.stability.landmarks import LANDMARKS
-from pipeline.inputs.geotechnics import MARK_ROLES
-from pipeline.stages.answers import Store
-from pipeline.stages.models import check_models, read_models
-from pipeline.support.issues import Issues
+from assessment.effects import effects_table
+from assessment.route import assess
+from pipeline.run import run_project
+from pipeline.stages.calculate import Geotechnics
+from pipeline.stages.layers import result_rows
+from pipeline.support.workers import start_workers
 
-TREES, BUILDINGS = 14, 6  # per model
-TOLERANCE = 0.002  # in the factor
-
-
-def read(paths, store):
-    sections = pd.DataFrame({"models": [((path, 1.0),) for path in paths], "mechanism": "STBI"})
-    unstated = dict.fromkeys((*MARK_ROLES, "model_calculation", "model_factor"), np.nan)
-    rows = read_models(sections.assign(section_id="", **unstated), store, widely=False)
-    return check_models(rows, store, Issues()).scenarios
+DECIDED = ("sufficient", "insufficient")
+TOLERANCE = 0.01  # in the factor
 
 
-def objects_on(scenarios, rng):
-    section = np.repeat(list(scenarios), TREES + BUILDINGS)
-    count, number = len(section), np.arange(len(section))
-    is_tree = number % (TREES + BUILDINGS) < TREES
-    lines = np.array([scenarios[n][0].landward * scenarios[n][0].marks for n in section])
-    cases = pd.DataFrame(lines, columns=LANDMARKS).bfill(axis=1)
-    crest, toe = cases["inner_crest"], cases["inner_toe"]
-    offset = crest - 3 + rng.random(count) ** 1.5 * (toe - crest + 30)
-    size = np.where(is_tree, 0, rng.uniform(5, 14, count))
-    return cases.assign(
-        object=number,
-        traject="",
-        section=section,
-        mechanism="STBI",
-        object_type=np.where(is_tree, "tree", "building"),
-        from_m=1000.0 * number,
-        to_m=1000.0 * number + size,
-        offset_from=offset,
-        offset_to=offset + size,
-        footprint_m2=size**2,
-        height_m=rng.uniform(5, 32, count),
-        cellar_depth_m=rng.choice([1.0, 1.8, 2.5], count),
-        foundation="shallow",
-        crown_diameter_m=np.nan,
-        retaining_height_m=np.nan,
-        slope_width_m=np.nan,
-    )
+@dataclass(frozen=True)
+class Checking:
+    """A calculator that searches the `chosen` cases anew, and the others as the run did."""
+
+    usual: Geotechnics
+    anew: Geotechnics
+    chosen: pd.Index
+
+    @property
+    def sections(self):
+        return self.usual.sections
+
+    def __call__(self, cases, neighbours, exact=False):
+        chosen = cases.index.isin(self.chosen)
+        parts = [
+            self.usual(cases[~chosen], neighbours, exact),
+            self.anew(cases[chosen], neighbours, exact=True),
+        ]
+        return effects_table(parts).sort_index()
 
 
-def report(cases, rounded, exact, anew):
-    """A positive error is on the wrong side: the bound that should be outside lies inside."""
-    tree = cases["object_type"] == "tree"
-    kinds = {
-        "pit": (tree, "failed"),
-        "tree up to 20 m": (tree & (cases["height_m"] <= 20), "standing"),
-        "taller tree": (tree & (cases["height_m"] > 20), "standing"),
-        "building": (~tree, "standing"),
-    }
-    for name, (rows, situation) in kinds.items():
-        mild, cautious = (f"factor_{situation}_{bound}" for bound in ("mild", "cautious"))
-        slack = rounded[f"factor_slack_{situation}"]
-        moves = np.array([rounded[mild] - exact[mild], exact[cautious] - rounded[cautious]])
-        errors = {
-            "rounded cautious bound, against exact": -moves[1],
-            "rounded mild bound, against exact": -moves[0],
-            "slack, against exact": moves.max(axis=0) - slack,
-            "rounded cautious bound, against anew": rounded[cautious] - anew[cautious],
-            "exact cautious bound, against anew": exact[cautious] - anew[cautious],
-        }
-        print(f"{name}: {rows.sum()} cases, with a median slack of {slack[rows].median():.3f}")
-        for what, error in errors.items():
-            error = np.asarray(error)[rows]
-            over, worst = (error > TOLERANCE).sum(), np.nanmax(error)
-            print(f"  {what}: {over} off by over {TOLERANCE}, at most {worst:.3f}")
+def cases_and_method(project_file):
+    """Those that a run of the project assesses."""
+    with patch("pipeline.run.assess", wraps=assess) as watched:
+        run_project(project_file, outputs=["gpkg"])
+    return watched.call_args.args
 
 
-def main(paths, store):
-    scenarios = read(paths, store)
-    cases = objects_on(scenarios, np.random.default_rng(0))
-    found = (
-        pd.concat(stability_effects(cases, cases, scenarios, ask, StabilitySettings(), exact))
-        for ask, exact in ((store.ask, False), (store.ask, True), (store.anew().ask, True))
-    )
-    report(cases, *(effects.sort_index() for effects in found))
+def sample(assessed, count):
+    """The objects of that many decided results."""
+    results = result_rows(assessed.cases)
+    results = results[results.index.isin(assessed.effects.index)]
+    decided = results[(results["mechanism"] == "STBI") & results["verdict"].isin(DECIDED)]
+    return decided["object"].sample(min(count, len(decided)), random_state=0)
+
+
+def report(before, after, chosen):
+    """Returns how many verdicts changed."""
+    old, new = (result_rows(each.cases.loc[chosen]).set_index("object") for each in (before, after))
+    changed = old["verdict"] != new["verdict"]
+    print(f"{len(old)} decided results: {old['verdict'].value_counts().to_dict()}")
+    print(f"{changed.sum()} verdicts change")
+    if changed.any():
+        shown = ["object_id", "verdict", "r_low", "r_high"]
+        print(old.loc[changed, shown].join(new[shown[1:]], rsuffix="_anew").to_string())
+
+    calculated = chosen.intersection(before.effects.index).intersection(after.effects.index)
+    old, new = before.effects.loc[calculated], after.effects.loc[calculated]
+    for bound, sign in (("cautious", 1), ("mild", -1)):
+        columns = [f"factor_standing_{bound}", f"factor_failed_{bound}"]
+        inside = (sign * (old[columns] - new[columns])).max(axis=1).clip(0)
+        print(
+            f"The {bound} factor lay inside that of the new search by over {TOLERANCE} in "
+            f"{(inside > TOLERANCE).sum()} of {len(inside)} cases, and by at most {inside.max():.3f}"
+        )
+    return changed.sum()
+
+
+def main(project_file, count=100):
+    cases, method = cases_and_method(project_file)
+    before, usual = assess(cases, method), method.calculate
+    is_chosen = cases["object"].isin(sample(before, int(count))) & (cases["mechanism"] == "STBI")
+    chosen = cases.index[is_chosen]
+    with start_workers(None, None, threads=True) as spread:
+        store = replace(usual.models.store, spread=spread)
+        usual, anew = (
+            replace(usual, models=replace(usual.models, store=each))
+            for each in (store, store.anew())
+        )
+        after = assess(cases, replace(method, calculate=Checking(usual, anew, chosen)))
+    return report(before, after, chosen)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 2:
+    if len(sys.argv) not in (2, 3):
         sys.exit(__doc__)
-    main([Path(name) for name in sys.argv[1:]], Store())
+    sys.exit(1 if main(*sys.argv[1:]) else 0)

@@ -16,13 +16,13 @@ from assessment.effects.holes import CRAWL_SPACE_M, holes
 from assessment.effects.slides.bounds import Bounds, bounds, with_inflow
 from assessment.effects.slides.harms import Harm, Site, building_harms, tree_harms
 from assessment.effects.slides.placing import INNER_TOE, OUTER_TOE, dry_depths, place
+from assessment.effects.slides.reading import read_places, unbroken
 from assessment.effects.slides.rows import Rows, find_rows
 from assessment.effects.slides.scenarios import Scenario as Scenario
 from assessment.effects.slides.scenarios import beta_without, shifts
 from assessment.effects.slides.sources import Answers
 from assessment.sentences import primary as say
 from assessment.stability.landmarks import LANDMARKS
-from assessment.stability.reading import read_places, unbroken
 from assessment.stability.requests import WIDE, Request
 from assessment.stability.widths import SLIDE_WIDTH_M
 
@@ -40,7 +40,7 @@ Ask = Callable[[set[tuple[str, Request]]], Mapping[tuple[str, Request], np.ndarr
 @dataclass(frozen=True)
 class StabilitySettings:
     building_load_kpa: float = 20.0
-    deepest_cellar_m: float = 2.5
+    deepest_cellar_m: float = 4.0
     slide_width_m: float = SLIDE_WIDTH_M  # 0 for plane slides only
 
 

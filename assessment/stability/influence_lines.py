@@ -11,9 +11,9 @@ from functools import cache
 import numpy as np
 
 from assessment.stability.baseline import Baseline, fallen
+from assessment.stability.model import bends
 from assessment.stability.optimise import NEAR_M, end_moves
 from assessment.stability.peaks import peaks
-from assessment.stability.reading import bends
 from assessment.stability.search import Section
 from assessment.stability.situations import Situation, pit, placed, tree
 from assessment.stability.space import Range

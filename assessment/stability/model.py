@@ -138,6 +138,14 @@ def level(line: Line, x: np.ndarray) -> np.ndarray:
     return np.interp(x, line[:, 0], line[:, 1])
 
 
+def bends(positions: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """How far each value lies below the chord of its two neighbours, along the last axis."""
+    share = (positions[1:-1] - positions[:-2]) / (positions[2:] - positions[:-2])
+    found = np.zeros(values.shape)
+    found[..., 1:-1] = (1 - share) * values[..., :-2] + share * values[..., 2:] - values[..., 1:-1]
+    return found
+
+
 def wind_couple(x: float, moment: float, width: float, spread: float) -> tuple[Load, Load]:
     """A moment (kNm/m, positive for wind towards +x) on a root plate: q = ±4 M / W²."""
     q = 4 * moment / width**2

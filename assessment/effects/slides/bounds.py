@@ -6,8 +6,8 @@ import numpy as np
 
 from assessment.effects import Gap
 from assessment.effects.slides.harms import Harm
+from assessment.effects.slides.reading import Cover, Loss, no_loss, unbroken
 from assessment.effects.slides.sources import Answers
-from assessment.stability.reading import Cover, Loss, no_loss, unbroken
 
 _MATTERS = 1e-5  # in loss
 

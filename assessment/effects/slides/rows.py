@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from assessment.effects.holes import SMALL_TREE_M
-from assessment.stability.reading import COVER_STEPS, Cover
+from assessment.effects.slides.reading import COVER_STEPS, Cover
 from assessment.stability.stresses import spans
 from assessment.tree_load import PIT_WIDTH_M, root_plates, standard_heights
 

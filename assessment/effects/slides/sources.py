@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from assessment.stability.reading import (
+from assessment.effects.slides.reading import (
     DIED_OUT,
     OF_LINES,
     OF_WHOLE_METRES,
@@ -22,6 +22,7 @@ from assessment.tree_load import relative_moments
 
 Answers = Mapping[Request, np.ndarray]
 LINE_HEIGHTS_M = np.array([0.0, 10, 20, 30, 40, 60, 100])
+_TALL_M, _BOW = 20.0, 1.6
 _AT_EDGE_M = 4.0  # with less than this inside a model, an object lies past its edge
 
 
@@ -49,8 +50,9 @@ class TreeLines:
     """Between the lines of two heights.
 
     The loss of one surface is nearly linear in the wind moment, so the greatest over all surfaces
-    lies below the chord between the two lines, and above that of either line's own surface. The
-    chord is taken over the root of the moment, since the soil limits what a strong wind can lift.
+    lies below the chord between the two lines, and above that of either line's own surface. But
+    the soil limits what a strong wind can lift. So the chord is taken over the root of the moment,
+    and for tall trees it is bent upward too.
     """
 
     x: np.ndarray
@@ -72,9 +74,11 @@ class TreeLines:
 
     def _lines(self) -> list[tuple[Request, np.ndarray, np.ndarray]]:
         moments, of_lines = (np.sqrt(relative_moments(h)) for h in (self.heights, LINE_HEIGHTS_M))
+        below, part = np.divmod(np.interp(moments, of_lines, np.arange(len(of_lines))), 1)
+        part = np.where(self.heights > _TALL_M, 1 - (1 - part) ** _BOW, part)
         lines = []
-        for height in LINE_HEIGHTS_M[1:].tolist():
-            weight = np.interp(moments, of_lines, LINE_HEIGHTS_M == height)
+        for number, height in enumerate(LINE_HEIGHTS_M[1:].tolist(), 1):
+            weight = 1 - np.abs(below + part - number)
             if len(cases := np.flatnonzero(weight > 0)):
                 lines.append((Request("tree_line", height), cases, weight[cases]))
         return lines

@@ -4,13 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from assessment.effects.slides.reading import OF_LINES, read_line, unbroken, widened
 from assessment.errors import AssessmentError
 from assessment.stability import model as m
 from assessment.stability.answering import answer
 from assessment.stability.inflow import outer_water_level, saturated
 from assessment.stability.landmarks import find_landmarks
 from assessment.stability.loads import move_loads
-from assessment.stability.reading import OF_LINES, read_line, unbroken, widened
 from assessment.stability.requests import PER_PLACE, SLIDE, Request
 from assessment.stability.search import Limits, Section, Space, evaluate, search, whole_section
 from assessment.stability.situations import building, influence, pit, tree

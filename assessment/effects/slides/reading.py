@@ -1,4 +1,4 @@
-"""From the slides in an answer to what an object does. This needs no compiler.
+"""From the slides in an answer to what an object does.
 
 All is in *loss*: 1 / F − 1 / Fref. That is in proportion to the share of a slide's width that
 objects cover, and for one surface nearly linear in their load.
@@ -8,12 +8,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from assessment.stability.model import bends
 from assessment.stability.requests import PER_PLACE, SURFACE
 
 COVER_STEPS = 20
 DIED_OUT = 1e-3  # in loss
 _QUIET_M = 4.0  # a line must have died out over this last stretch
 _FADE = 0.0005  # a margin fades out below this loss, so that no harm stays none
+_SAG = (
+    1.2  # a load also takes strength away, so a share of it does less than that share of the harm
+)
 
 
 @dataclass(frozen=True)
@@ -26,7 +30,7 @@ class Margins:
     overrated: float
 
 
-# benchmarks/influence_error.py checks these.
+# benchmarks/influence_margins.py checks these.
 OF_LINES = Margins(0.08, 0.002, 0.08, 0.002)
 OF_WHOLE_METRES = Margins(0.2, 0.004, 0.4, 0.015)
 _STEEPER = 0.3  # the missed share grows with the loss: light slides are the hardest to find
@@ -107,14 +111,6 @@ def widened(loss: Loss, margins: Margins) -> Loss:
     return Loss(low.clip(0), loss.high + missed, loss.surface)
 
 
-def bends(positions: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """How far each value lies below the chord of its two neighbours, along the last axis."""
-    share = (positions[1:-1] - positions[:-2]) / (positions[2:] - positions[:-2])
-    found = np.zeros(values.shape)
-    found[..., 1:-1] = (1 - share) * values[..., :-2] + share * values[..., 2:] - values[..., 1:-1]
-    return found
-
-
 def read_line(
     line: np.ndarray, x: np.ndarray, cover: Cover, load: np.ndarray | None = None
 ) -> Loss:
@@ -141,7 +137,7 @@ def read_line(
     low, high = map(between, _envelope(positions, values))
     if load is not None:
         bare = between(share * nodes["bare_loss"][node, worst])
-        low = np.where(low > 0, np.minimum(bare + load * (low - bare), low), 0)
+        low = np.where(low > 0, np.minimum(bare + load**_SAG * (low - bare), low), 0)
     # Past its end a line only holds if it has died out there.
     unknown = np.isnan(x)
     for end, past in ((positions[0], x < positions[0]), (positions[-1], x > positions[-1])):
