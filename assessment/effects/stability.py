@@ -119,7 +119,8 @@ def _plan(
 ) -> _Plan:
     places = place(cases, scenario)
     depths = holes(cases.iloc[places.cases], settings.deepest_cellar_m)
-    site = Site(rows.of(places.cases), depths, places, scenario.extent, exact)
+    in_body = (places.end > np.nanmin(scenario.marks)) & (places.start < np.nanmax(scenario.marks))
+    site = Site(rows.of(places.cases), depths, places, in_body, scenario.extent, exact)
     harms = [*tree_harms(site), *building_harms(site, settings.building_load_kpa)]
     return _Plan(scenario, site, harms, dry_depths(cases, scenario)[places.cases])
 

@@ -3,7 +3,7 @@
 A surface is (xa, za, zt, xp, zp): the active centre, the tangent level and the passive centre.
 With equal centres it is a circle, and Uplift-Van reduces to Bishop. The methods are from "The use
 of the slip circle in the stability analysis of slopes" (Bishop, 1955) and "New approach for uplift
-induced slope failure" (Van, 2001); docs/stability.md gives the equations.
+induced slope failure" (Van, 2001).
 """
 
 import os

@@ -16,6 +16,7 @@ from pipeline.readers.stix import Calculation, read_stix
 from pipeline.support.files import write_fresh
 
 _LEAST_DEPTH_M = 1.0  # where the model sets no search area: shallower slides are no macro-failure
+_LEAST_LENGTH_M = 2.0
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,11 @@ class Outcome:
             "searched": self.searched,
             "reason": self.error or given.reason,
         }
+        if slide and (length := abs(slide.exit - slide.entry)) < _LEAST_LENGTH_M:
+            found["remark"] = (
+                f"This slide is only {length:.2f} m long, which is no failure of the dike. Give "
+                "the model's search a least depth or length."
+            )
         if effect:
             found["factor_without_object"] = effect.without.factor
             found["assess_further"] = effect.assess_further

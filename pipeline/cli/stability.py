@@ -60,8 +60,9 @@ def command(
         columns |= {"Without object": "factor_without_object"} if objects else {}
         columns |= {"Width of slide": "slide_width_m"} if length else {}
         columns |= {"Stored": "stored_factor_of_safety"}
+        remarks = ("reason", "assess_further", "remark")
         rows = [
-            [*map(record.get, columns.values()), record["reason"] or record.get("assess_further")]
+            [*map(record.get, columns.values()), " ".join(filter(None, map(record.get, remarks)))]
             for record in records
         ]
         print_table([*columns, "Remark"], rows)

@@ -34,6 +34,7 @@ class Site:
     rows: Rows
     holes: Holes
     places: Places
+    in_body: np.ndarray  # a part of it lies between the toes
     extent: tuple[float, float]
     exact: bool
 
@@ -55,7 +56,8 @@ def tree_harms(site: Site) -> Iterator[Harm]:
     own, other, x = site.rows.own, site.rows.other, site.places.middle
 
     def searched(kind: str, size: np.ndarray, width: np.ndarray, where: np.ndarray) -> Source:
-        return searches(kind, size, (x[where] - width / 2, x[where] + width / 2), site.extent, True)
+        stretch = x[where] - width / 2, x[where] + width / 2
+        return searches(kind, size, stretch, site.extent, True, size > 0)
 
     def load(where: np.ndarray) -> Source:
         height = own.tallest[where]
@@ -90,25 +92,27 @@ def building_harms(site: Site, load_kpa: float) -> Iterator[Harm]:
     if not built.any():
         return
 
-    def searched(kind: str, size: np.ndarray | float) -> Callable[[np.ndarray], Source]:
-        sizes = np.broadcast_to(size, built.shape)
-        return lambda where: searches(
-            kind, sizes[where], (places.start[where], places.end[where]), site.extent, site.exact
-        )
+    def harm(
+        kind: str, size: np.ndarray | float, has: np.ndarray, share: np.ndarray
+    ) -> Iterator[Harm]:
+        def source(where: np.ndarray) -> Source:
+            sizes = np.broadcast_to(size, built.shape)[where]
+            stretch = places.start[where], places.end[where]
+            return searches(kind, sizes, stretch, site.extent, site.exact, share[where] > 0)
+
+        if kind == "load":
+            return site.harm(("standing",), built & has, source, share, Gap.FOUNDATION)
+        return site.harm(SITUATIONS, built & has, source, share, holes.gap)
 
     share = site.rows.certain(other.shallow, 0.1) * own.shallow
-    loaded = built & ~own.piles & (load_kpa > 0)
-    yield from site.harm(("standing",), loaded, searched("load", load_kpa), share, Gap.FOUNDATION)
+    yield from harm("load", load_kpa, ~own.piles & (load_kpa > 0), share)
 
-    # A deeper hole can unload a slide, so each whole metre of a cellar counts too.
-    for depth in np.arange(1.0, np.floor(max(holes.mild[built].max(), CRAWL_SPACE_M)) + 1).tolist():
+    # In the dike's body a deeper hole can unload a slide, so there each whole metre counts too.
+    known = np.maximum(holes.mild, CRAWL_SPACE_M)
+    stepped = np.where(site.in_body, holes.cautious, known)
+    for depth in np.arange(1.0, np.floor(stepped[built].max()) + 1).tolist():
         share = site.rows.certain(other.cellar >= depth, 0.1) * (holes.mild >= depth)
-        has = built & (np.maximum(holes.mild, CRAWL_SPACE_M) >= depth)
-        yield from site.harm(SITUATIONS, has, searched("hole", depth), share, holes.gap)
+        yield from harm("hole", depth, stepped >= depth, share)
     alone = site.rows.certain(_ALONE, 0.1)
-    known = built & (holes.mild % 1 > 0)
-    yield from site.harm(SITUATIONS, known, searched("hole", holes.mild), alone, 0)
-    deepest = built & (holes.cautious > np.maximum(holes.mild, CRAWL_SPACE_M))
-    yield from site.harm(
-        SITUATIONS, deepest, searched("hole", holes.cautious), 0 * alone, holes.gap
-    )
+    yield from harm("hole", holes.mild, holes.mild % 1 > 0, alone)
+    yield from harm("hole", holes.cautious, holes.cautious > known, 0 * alone)

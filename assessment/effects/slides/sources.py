@@ -8,6 +8,7 @@ import numpy as np
 
 from assessment.effects.slides.reading import (
     DIED_OUT,
+    OF_INNER_METRES,
     OF_LINES,
     OF_WHOLE_METRES,
     Cover,
@@ -87,15 +88,21 @@ class TreeLines:
 @dataclass(frozen=True)
 class Searches:
     requests: list[Request]
-    asked: np.ndarray  # per case the number of its request
+    outer: np.ndarray  # per case the number of its request
+    inner: np.ndarray  # and that of the one rounded inward; the same if there is none
+    certain: np.ndarray
     past_edge: np.ndarray  # these are tried at the edge, to see whether the effect has died out
 
     def loss(self, answers: Answers, cover: Cover) -> Loss:
-        slides = np.array([answers[request] for request in self.requests])[self.asked]
-        found = read_places(slides, cover)
+        slides = np.array([answers[request] for request in self.requests])
+        found = read_places(slides[self.outer], cover)
         if not self.requests[0].exact:
+            inner = read_places(slides[self.inner], cover)
+            least = widened(inner, OF_INNER_METRES).low
+            least = np.minimum(least, widened(found, OF_INNER_METRES).low)
             found = widened(found, OF_WHOLE_METRES)
-        died_out = slides["loss"][self.past_edge].max(axis=1) <= DIED_OUT
+            found.low[self.certain] = least[self.certain]
+        died_out = slides["loss"][self.outer[self.past_edge]].max(axis=1) <= DIED_OUT
         found.low[self.past_edge], found.high[self.past_edge] = 0, np.where(died_out, 0, np.nan)
         found.surface[self.past_edge] = np.nan
         return found
@@ -107,8 +114,12 @@ def searches(
     stretch: tuple[np.ndarray, np.ndarray],
     extent: tuple[float, float],
     exact: bool,
+    certain: np.ndarray,
 ) -> Searches:
-    """At the very place if `exact`. Otherwise outward to whole metres, which like objects share."""
+    """At the very place if `exact`. Otherwise outward to whole metres, which like objects share.
+
+    What is `certain` can fail an object, and so is rounded inward too.
+    """
     (start, end), (left, right) = stretch, extent
     least = np.minimum(end - start, _AT_EDGE_M)
     past_edge = np.minimum(end, right) - np.maximum(start, left) < least - 1e-6
@@ -116,10 +127,17 @@ def searches(
     beyond, before = past_edge & (end > right), past_edge & (end <= right)
     start = np.select([beyond, before], [right - 2 * _AT_EDGE_M, left], start).round(2)
     end = np.select([beyond, before], [right, left + 2 * _AT_EDGE_M], end).round(2)
+
+    def shapes(size: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        start = start.clip(left, right - 0.1)
+        return np.c_[size, start, np.maximum(end.clip(max=right), start + 0.1)].round(3) + 0.0
+
+    outer = inner = shapes(size, start, end)
     if not exact:
-        start, end, size = np.floor(start), np.ceil(end), np.ceil(size * 10 - 1e-6) / 10
-    start = start.clip(left, right - 0.1)
-    shapes = np.c_[size, start, np.maximum(end.clip(max=right), start + 0.1)]
-    distinct, asked = np.unique(shapes.round(3) + 0.0, axis=0, return_inverse=True)
+        outer = shapes(np.ceil(size * 10 - 1e-6) / 10, np.floor(start), np.ceil(end))
+        first, last = np.ceil(start), np.floor(end)
+        inner = shapes(np.floor(size * 10 + 1e-6) / 10 * (last > first), first, last)
+        inner = np.where((certain & ~past_edge)[:, None], inner, outer)
+    distinct, asked = np.unique(np.vstack([outer, inner]), axis=0, return_inverse=True)
     requests = [Request(kind, size, a, b, exact) for size, a, b in distinct.tolist()]
-    return Searches(requests, asked, past_edge)
+    return Searches(requests, asked[: len(size)], asked[len(size) :], certain, past_edge)

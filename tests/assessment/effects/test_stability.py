@@ -9,8 +9,11 @@ from pytest import approx
 from scipy.stats import norm
 
 from assessment.effects import EFFECTS, SITUATIONS, Gap
+from assessment.effects.slides.placing import place
 from assessment.effects.slides.scenarios import shifts
 from assessment.effects.stability import StabilitySettings, stability_effects
+from assessment.stability.situations import influence, pit
+from assessment.stability.situations import tree as standing
 from pipeline.inputs.geotechnics import MARK_ROLES
 from pipeline.stages.answers import Store
 from pipeline.stages.models import check_models, read_models
@@ -26,15 +29,15 @@ MILD, CAUTIOUS = SHIFTS[0::2], SHIFTS[1::2]
 
 
 def tree(offset, height=15.0, **facts):
-    place = {"offset_from": offset, "offset_to": offset, "length": 0}
-    return {"object_type": "tree", "height_m": height} | place | facts
+    where = {"offset_from": offset, "offset_to": offset, "length": 0}
+    return {"object_type": "tree", "height_m": height} | where | facts
 
 
 def house(offset, cellar=2.0, **facts):
     """Of 10 m square."""
-    place = {"offset_from": offset, "offset_to": offset + 10, "length": 10, "footprint_m2": 100}
+    where = {"offset_from": offset, "offset_to": offset + 10, "length": 10, "footprint_m2": 100}
     known = {"cellar_depth_m": cellar, "foundation": "shallow"}
-    return {"object_type": "building"} | known | place | facts
+    return {"object_type": "building"} | known | where | facts
 
 
 def table(objects):
@@ -122,6 +125,89 @@ def test_a_blank_only_widens_the_bounds(effects, objects, blank):
     assert not (unknown[CAUTIOUS] > known[CAUTIOUS] + 0.01).any(axis=None)
 
 
+@pytest.mark.parametrize("offset", [-6.2, -2.4, 3.1, 9.7])
+def test_an_unknown_cellar_encloses_each_depth_in_the_dikes_body(effects, offset):
+    found = effects(*(house(offset, depth) for depth in (np.nan, 0, 1, 2, 3, 4)))
+    assert (found.loc[0, CAUTIOUS] <= found[CAUTIOUS].min() + 1e-9).all()
+    assert (found.loc[0, MILD] >= found[MILD].max()).all()
+
+
+def test_an_unknown_cellar_is_as_deep_as_the_setting(effects):
+    for depth, settings in ((4, {}), (2, {"deepest_cellar_m": 2})):
+        unknown, known = effects(house(35.5, np.nan), house(35.5, depth), **settings)[SHIFTS].values
+        assert unknown[[1, 3]] == approx(known[[1, 3]])
+        assert unknown[3] < known[2] < unknown[2] == 0
+
+
+def test_an_unknown_height_counts_as_40_m(effects):
+    unknown, known = effects(tree(1, np.nan), tree(1, 40))[SHIFTS].to_numpy()
+    assert unknown[1] == known[1] < known[0] < unknown[0] == 0
+
+
+def test_a_wide_crown_counts_as_a_taller_tree(effects):
+    """A crown of 15 m on a tree of 15 m has the moment of the annex's tree of 17.4 m."""
+    found = effects(tree(1, 15, crown_diameter_m=15), tree(1, 17.434), tree(1, 15))
+    wide, tall, usual = found["shift_standing_cautious"]
+    assert wide == approx(tall, rel=0.01)
+    assert wide < usual
+
+
+def test_a_building_weighs_on_the_crest_unless_it_stands_on_piles(effects):
+    foundations = ("shallow", "piles", None)
+    found = effects(*(house(-1, 0, foundation=each) for each in foundations), exact=True)
+    (mild, cautious), on_piles, unknown = found[SHIFTS[:2]].to_numpy()
+    assert cautious <= mild < -0.1
+    assert on_piles[0] == unknown[0] == 0
+    assert on_piles[1] > unknown[1] == cautious
+    assert (found["shift_failed_mild"] == 0).all()
+
+
+def test_a_shed_is_not_failed_on_whole_metres(effects):
+    """Rounded outward, this one would be twice as wide."""
+    shed = house(22.9, 2, offset_to=25.1, length=20, footprint_m2=44)
+    rounded, exact = (effects(shed, exact=each).loc[0] for each in (False, True))
+    assert rounded["shift_failed_cautious"] < exact["shift_failed_cautious"] < -0.1
+    assert exact["shift_failed_mild"] < rounded["shift_failed_mild"] < -0.1
+
+
+@pytest.mark.parametrize(
+    ("alone", "situation", "made", "length"),
+    [
+        (tree(23), "failed", pit, 4),
+        (tree(17, 20), "standing", lambda x: standing(x, 20), 5),
+        (house(22), "standing", lambda x: pit(x + 5, 10, 2), 10),
+    ],
+)
+def test_the_bounds_of_one_object_follow_the_rule(effects, models, alone, situation, made, length):
+    """From the searches of `nwo stability`: the mild slide is 20 m wide."""
+    scenario = models.scenarios[0][0]
+    given, marks = models.store.calculations[scenario.id], scenario.marks
+    lines = dict(zip(LINES, marks, strict=True)) | {"slope_width_m": marks[3] - marks[2]}
+    found = effects(alone | lines, exact=True).loc[0]
+    plane, finite = (
+        influence(given.model, given.space, made(alone["offset_from"]), given.surface, each)
+        for each in (np.inf, length)
+    )
+    share, without = length / 20, plane.without.factor
+    mild = 1 / (share / plane.with_object.factor + (1 - share) / without) - without
+    for bound, change in (("mild", mild), ("cautious", finite.change), ("plane", plane.change)):
+        shift = found[f"shift_{situation}_{bound}"]
+        assert shift == approx(change / (0.15 * 1.06), rel=0.1)
+        assert shift < -0.05
+
+
+def test_a_mirrored_model_gives_the_same_places(models):
+    scenario = models.scenarios[0][0]
+    cases = table([tree(-30), tree(10), house(22.3), tree(23, inner_toe=43, slope_width_m=40)])
+    ours, mirror = (
+        place(cases, each)
+        for each in (scenario, replace(scenario, landward=-1, marks=-scenario.marks))
+    )
+    assert np.r_[ours.start, ours.end] == approx(-np.r_[mirror.end, mirror.start])
+    outer_toe, _, crest, toe = scenario.marks
+    assert ours.start[:3] == approx([outer_toe - 7, crest + (toe - crest) * 7 / 18, toe + 1.3])
+
+
 def test_a_taller_tree_is_never_better(effects):
     heights = [1, 4.9, 5, 5.1, 9.9, 10, 10.1, 15, 15.1, 20, 20.1, 25, 30, 35, 40]
     for offset in np.random.default_rng(2).uniform(-5, 50, 12):
@@ -135,7 +221,7 @@ def test_a_deeper_cellar_is_never_better(effects, offset):
     assert (found <= np.minimum.accumulate(found) + TOLERANCE).all()
 
 
-@pytest.mark.parametrize("first", [tree(10, 22), tree(23), house(22.3)])
+@pytest.mark.parametrize("first", [tree(18, 22), tree(23), house(22.3)])
 def test_one_more_neighbour_is_never_better(effects, first):
     row = [first | {"from_m": chainage} for chainage in (0, 11, -12, 30, 21, -25)]
     found = np.array([effects(*row[:count]).loc[0, SHIFTS] for count in range(1, 7)], float)
