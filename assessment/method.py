@@ -1,6 +1,6 @@
 """What goes into an assessment besides the cases, and what comes out of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -22,18 +22,19 @@ class Method:
     supplied: pd.DataFrame  # results that were worked out elsewhere
     calculate: Calculator
     every_object: bool = True  # else a cluster shares the cautious bound of its governing objects
-    # For a great many made-up objects: no search of their own, no clusters, and no reasons.
-    screening: bool = False
+    explained: bool = True  # a what-if needs only the verdicts, with their bounds
+    screening: bool = False  # a great many made-up objects get no search of their own
 
 
 @dataclass(frozen=True)
 class Assessed:
     cases: pd.DataFrame
-    clusters: pd.DataFrame
-    worklist: pd.DataFrame  # the rows of `calculations` that are still needed
-    notices: list[Text]  # on supplied rows that were not used
-    outcomes: pd.DataFrame  # outcome, chance, factor: the distribution behind each case's r
     # Of the cases that we calculated: their effects, with the bounds and verdict of those alone.
     effects: pd.DataFrame
     # Per case that has bounds: the cautious factor on p_ref in each situation, and `plane_passes`.
     factors: pd.DataFrame
+    # The rest is there only if the method is `explained`.
+    clusters: pd.DataFrame = field(default_factory=pd.DataFrame)
+    worklist: pd.DataFrame = field(default_factory=pd.DataFrame)  # `calculations` still needed
+    notices: list[Text] = field(default_factory=list)  # on supplied rows that were not used
+    outcomes: pd.DataFrame = field(default_factory=pd.DataFrame)  # the distribution behind each r

@@ -1,6 +1,6 @@
 """The fewest objects to remove or examine, for each section to pass."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -102,7 +102,8 @@ def _assessed_again(
     """These cases as a run without the objects that are gone would give them."""
     given = stand.cases.loc[cases.index].assign(solitary=_solitary(stand, cases, gone))
     among = stand.cases[~stand.cases["object"].isin(gone)]
-    cases = cases.assign(**assess(given, method, among).cases[_ASSESSED])
+    again = assess(given, replace(method, explained=False), among)
+    cases = cases.assign(**again.cases[_ASSESSED])
     return cases.assign(verdict=cases["overruled"].fillna(cases["verdict"]))
 
 

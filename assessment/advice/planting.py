@@ -16,8 +16,8 @@ PERMITS = ("tree_20m", "tree_10m", "unknown", "no_tree")  # from generous to str
 
 def planting_verdicts(trees: pd.DataFrame, method: Method) -> pd.DataFrame:
     """The `verdict` and `r` of made-up trees, which are held to more than one that stands."""
-    without_supplied = replace(method, supplied=method.supplied.iloc[:0])
-    assessed = assess(trees, replace(without_supplied, every_object=True, screening=True))
+    by_calculation = replace(method, supplied=method.supplied.iloc[:0], every_object=True)
+    assessed = assess(trees, replace(by_calculation, explained=False, screening=True))
     cases, calculated = assessed.cases, assessed.effects.reindex(trees.index)
     on_primary = _by_calculation(cases, calculated)
     overruled = (cases["verdict_simple"] == "assess_further") & _has_supplied(

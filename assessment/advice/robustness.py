@@ -1,6 +1,6 @@
 """The passes that are fragile, and the estimates that they hang on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -45,8 +45,8 @@ def belied(assessed: Assessed) -> pd.Index:
 def _failing_in_next_zone(next_zone: pd.DataFrame, among: pd.DataFrame, method: Method) -> pd.Index:
     if next_zone.empty:
         return next_zone.index
-    verdicts = assess(next_zone.reset_index(drop=True), method, among).cases["verdict"]
-    return next_zone.index[verdicts.isin(OPEN)].unique()
+    there = assess(next_zone.reset_index(drop=True), replace(method, explained=False), among)
+    return next_zone.index[there.cases["verdict"].isin(OPEN)].unique()
 
 
 def _doubt(kind: str, index: pd.Index, cases: pd.DataFrame) -> pd.DataFrame:

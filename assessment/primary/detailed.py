@@ -27,6 +27,7 @@ from assessment.terms import CATEGORIES, PASSED
 
 _NO_INFLUENCE = 1.01  # up to this r, an object that the catalogue calls not applicable stays so
 _FAILING = CATEGORIES[4:]
+_FACTORS = [*SITUATIONS, "plane_passes"]
 
 
 def assess_detailed(cases: pd.DataFrame, neighbours: pd.DataFrame, method: Method) -> Assessed:
@@ -38,35 +39,41 @@ def assess_detailed(cases: pd.DataFrame, neighbours: pd.DataFrame, method: Metho
     by_board = passed & ~of_entries(method.catalogue, "built_in", cases["entry"], True)
     not_borne_out = cases.index.isin(calculated.index[calculated["verdict"] != "sufficient"])
     overruled = passed & ~by_board & not_borne_out
+    judged = calculated[~by_board[calculated.index]]
+    cases = _with_estimates(cases, method)
+    with_effects = effects.drop(columns="gaps").join(calculated)
+
+    decides_by_cluster = len(method.supplied) or not method.every_object
+    if not (decides_by_cluster or method.explained):
+        cases = _with_bounds(cases, judged, pd.Series(False, cases.index))
+        return Assessed(cases, with_effects, judged[_FACTORS])
 
     is_open = (cases["verdict_simple"] == "assess_further") & (cases["entry"] >= 0)
-    is_member = (is_open | overruled) & (not method.screening)
-    members, clusters = cluster(cases.assign(overruled=overruled)[is_member])
+    members, clusters = cluster(cases.assign(overruled=overruled)[is_open | overruled])
     situations = cluster_situations(members, clusters, effects, method)
     supplied = match_supplied(members, clusters, situations, method.supplied)
+    if decides_by_cluster:
+        by_cluster = _judge_members(members, clusters, effects, supplied, neighbours, method)
+        judged = pd.concat([judged[~judged.index.isin(members.index)], by_cluster])
 
-    judged = calculated.drop(calculated.index.intersection(cases.index[by_board | is_member]))
-    judged = pd.concat(
-        [judged, _judge_members(members, clusters, effects, supplied, neighbours, method)]
-    )
-    cases = _with_estimates(cases.assign(cluster_id=members["cluster_id"]), method)
-    cases = _with_judgements(_with_bounds(cases, judged, supplied), supplied.judgement.dropna())
-    cases = _with_probabilities(cases, method.bounds)
+    cases = _with_bounds(cases.assign(cluster_id=members["cluster_id"]), judged, supplied.complete)
+    cases = _with_probabilities(_with_judgements(cases, supplied.judgement.dropna()), method.bounds)
+    if not method.explained:
+        return Assessed(cases, with_effects, judged[_FACTORS])
+
     # Bounds are shown also where they decide nothing.
     cases = cases.fillna({name: calculated[name] for name in ("r_low", "r_high")})
     cases["outcome"], distributions = outcomes(cases, judged, method.catalogue)
-    if not method.screening:
-        cases = with_reasons(cases, judged.join(effects[["beta_without", "doubt"]]))
-
+    cases = with_reasons(cases, judged.join(effects[["beta_without", "doubt"]]))
     still_open = cases.loc[cases["verdict"] == "assess_further", "cluster_id"].dropna()
     return Assessed(
         cases=cases,
+        effects=with_effects,
+        factors=judged[_FACTORS],
         clusters=with_results(clusters, situations, cases.loc[members.index]),
         worklist=worklist(supplied.missing, still_open),
         notices=supplied.notices,
         outcomes=distributions,
-        effects=effects.drop(columns="gaps").join(calculated),
-        factors=judged[[*SITUATIONS, "plane_passes"]],
     )
 
 
@@ -158,7 +165,7 @@ def _with_estimates(cases: pd.DataFrame, method: Method) -> pd.DataFrame:
     )
 
 
-def _with_bounds(cases: pd.DataFrame, judged: pd.DataFrame, supplied: Supplied) -> pd.DataFrame:
+def _with_bounds(cases: pd.DataFrame, judged: pd.DataFrame, is_supplied: pd.Series) -> pd.DataFrame:
     cases = cases.assign(r_low=judged["r_low"], r_high=judged["r_high"])
     no_influence = (cases["verdict"] == "not_applicable") & (cases["r_high"] <= _NO_INFLUENCE)
     no_influence &= cases.index.isin(judged.index[judged["verdict"] == "sufficient"])
@@ -167,7 +174,7 @@ def _with_bounds(cases: pd.DataFrame, judged: pd.DataFrame, supplied: Supplied) 
     decided = counts & (verdict != "assess_further")
 
     waits = waits_for(judged["gaps"]).mask(judged["contradicted"], "reference")
-    is_supplied = supplied.complete.reindex(cases.index, fill_value=False)
+    is_supplied = is_supplied.reindex(cases.index, fill_value=False)
     return cases.assign(
         verdict=verdict,
         detailed_method=_text(decided, is_supplied.map({True: "supplied", False: "calculated"})),

@@ -33,18 +33,19 @@ def cluster_situations(
     chance = chances(first, method.catalogue)
     influence = influences(first["entry"], method.catalogue)
     shift = shifts(effects, "cautious").fillna(-np.inf).reindex(members.index)
+    worst = shift.groupby(members["cluster_id"]).min().reindex(first["cluster_id"])
+    governing = {column: _governing(members, first, shift[column]) for column in SITUATIONS}
     parts = []
     for kind, names in NAMES.items():
         for name in names:
             column = COLUMN[name]
-            worst = shift[column].groupby(members["cluster_id"]).min()
             part = {
                 "cluster_id": first["cluster_id"],
                 "situation": name,
                 "chance": chance[column],
                 "influence": influence[column],
-                "harmed": first["cluster_id"].map(worst) < -NO_SHIFT,
-                "governing_object_id": _governing(members, first, shift[column]),
+                "harmed": worst[column].to_numpy() < -NO_SHIFT,
+                "governing_object_id": governing[column],
             }
             parts.append(pd.DataFrame(part)[(first["object_type"] == kind) & (chance[column] > 0)])
     return pd.concat(parts).sort_values("cluster_id", kind="stable", ignore_index=True)
@@ -52,6 +53,8 @@ def cluster_situations(
 
 def _governing(members: pd.DataFrame, by_place: pd.DataFrame, shift: pd.Series) -> pd.Series:
     """The object that governs by place and size, unless another is calculated to do more harm."""
+    if shift.isna().all():
+        return by_place["object_id"]
     ranked = (
         members[["cluster_id", "object_id"]].assign(shift=shift).sort_values(["shift", "object_id"])
     )

@@ -26,7 +26,7 @@ def outcomes(
     factors = factors.where(is_supplied, rounded, axis=0)
     chance = chances(cases.loc[factors.index], catalogue)
 
-    both = factors.join(chance, rsuffix="_chance")
+    both = factors.join(chance.add_suffix("_chance"))
     kind = both.groupby(list(both.columns)).ngroup()
     kinds, first = np.unique(kind, return_index=True)
     detailed = {

@@ -1,5 +1,7 @@
 """What the catalogue says of the situations of a case: their chances, and its own estimates."""
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +11,8 @@ from assessment.effects import Gap
 # The columns of every table by situation. A pit and a collapsed building are both `failed`.
 SITUATIONS = ["standing", "broken", "failed"]
 COLUMN = {"standing": "standing", "broken": "broken", "pit": "failed", "collapsed": "failed"}
+# If a board has ruled out the object at the toe too: (chance, influence) by situation.
+_EVEN = {"standing": (0.5, 1.0), "pit": (0.5, 1.0)}
 # What the catalogue takes at its worst if it is not known, and the mildest that it could be.
 _MILDEST = {
     Gap.CELLAR_DEPTH: ("building", "cellar_depth_m", 0.0),
@@ -25,30 +29,30 @@ def chances(cases: pd.DataFrame, catalogue: Catalogue) -> pd.DataFrame:
     """
     entry = catalogue.match(cases)
     lacking = ~of_entries(catalogue, "applicable", entry, False)
-    entry[lacking] = catalogue.match(cases[lacking].assign(mechanism="STBI", toe_distance_m=0.0))
-    even = {"standing": 0.5, "pit": 0.5}  # if a board has ruled that one out too
-    rows = [
-        {name: chance for name, (chance, _) in e.situations.items()} if e.applicable else even
-        for e in catalogue.entries
-    ]
-    return _by_situation(rows, 0.0, entry, cases.index)
+    if lacking.any():
+        at_the_toe = cases[lacking].assign(mechanism="STBI", toe_distance_m=0.0)
+        entry[lacking] = catalogue.match(at_the_toe)
+    chance, _ = _by_entry(catalogue)
+    return pd.DataFrame(chance[entry], cases.index, SITUATIONS)
 
 
 def influences(entry: pd.Series, catalogue: Catalogue) -> pd.DataFrame:
     """The estimated factor on the section's probability in each situation."""
-    rows = [
-        {name: influence for name, (_, influence) in e.situations.items()}
-        for e in catalogue.entries
-    ]
-    return _by_situation(rows, 1.0, entry.to_numpy(int), entry.index)
+    _, influence = _by_entry(catalogue)
+    return pd.DataFrame(influence[entry.to_numpy(int)], entry.index, SITUATIONS)
 
 
-def _by_situation(
-    rows: list[dict[str, float]], otherwise: float, entry: np.ndarray, index: pd.Index
-) -> pd.DataFrame:
-    named = [{COLUMN[name]: value for name, value in row.items()} for row in rows]
-    table = pd.DataFrame(named, columns=SITUATIONS, dtype=float).fillna(otherwise)
-    return table.iloc[entry].set_axis(index)
+@lru_cache(maxsize=4)
+def _by_entry(catalogue: Catalogue) -> tuple[np.ndarray, np.ndarray]:
+    """The chances and the influences, as [entry, situation]."""
+    shape = len(catalogue.entries), len(SITUATIONS)
+    chance, influence = np.zeros(shape), np.ones(shape)
+    for row, entry in enumerate(catalogue.entries):
+        situations = entry.situations if entry.applicable else _EVEN
+        for name, values in situations.items():
+            cell = row, SITUATIONS.index(COLUMN[name])
+            chance[cell], influence[cell] = values
+    return chance, influence
 
 
 def of_entries(catalogue: Catalogue, name: str, entry: object, without: object) -> np.ndarray:

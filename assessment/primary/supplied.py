@@ -34,10 +34,16 @@ def match_supplied(
 ) -> Supplied:
     """What the supplied `rows` say of each member. `situations` are those of the clusters."""
     jobs = _jobs(members, clusters)
-    job_of_member = pd.MultiIndex.from_frame(jobs[_JOB]).get_indexer(
-        pd.MultiIndex.from_frame(members[_JOB])
-    )
     tasks = jobs.reset_index(names="job").merge(situations, on="cluster_id")
+    needed = (tasks["influence"] != 1) | tasks["harmed"]
+    if rows.empty:
+        return Supplied(
+            factors=pd.DataFrame(np.nan, members.index, SITUATIONS),
+            complete=pd.Series(False, members.index),
+            judgement=pd.Series(None, members.index, dtype=object),
+            missing=tasks[needed & tasks["is_end"]],
+            notices=[],
+        )
     best, notices = _best_rows(tasks, rows)
     reference = tasks["p_ref"].clip(lower=SMALLEST)
     tasks = tasks.assign(
@@ -51,8 +57,10 @@ def match_supplied(
     factors = tasks.assign(column=tasks["situation"].map(COLUMN)).pivot(
         index="job", columns="column", values="factor"
     )
+    job_of_member = pd.MultiIndex.from_frame(jobs[_JOB]).get_indexer(
+        pd.MultiIndex.from_frame(members[_JOB])
+    )
     job_that_counts = source.fillna(jobs.index.to_series()).astype(int).to_numpy()[job_of_member]
-    needed = (tasks["influence"] != 1) | tasks["harmed"]
     return Supplied(
         factors=factors.reindex(job_that_counts, columns=SITUATIONS).set_axis(members.index),
         complete=source.notna().iloc[job_of_member].set_axis(members.index),

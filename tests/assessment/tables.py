@@ -29,6 +29,8 @@ TREE = LINES | {
     "traits": "",
     "load_event": "storm_surge",
 }
+# The chance of its pit (table 3-2 of the method), and that of a tree in a group.
+PIT_ALONE, PIT_IN_GROUP = 0.2875 * 0.75, 0.525 * 0.75
 SUPPLIED = [
     *("mechanism", "section_id", "object_type", "zone", "situation"),
     *("probability", "judgement", "solitary", "object_id", "row"),

@@ -1,0 +1,206 @@
+"""A hole as a new exit or entry point. The toes lie at -15 and 20, and the path is 100 m long."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import norm
+
+from assessment.effects import Gap
+from assessment.effects.piping import SCENARIO, PipingSettings, piping_effects
+from tests.assessment.tables import cases_of
+
+SAND = {
+    **{"water_level": 5.0, "polder_level": 0.0, "exit_level": 0.0, "response_factor": 0.8},
+    **{"cover_thickness": 2.0, "cover_weight": 16.0, "aquifer_thickness": 20.0},
+    **{"d70": 2.08e-4, "permeability": 1e-4, "entry_point": -60.0, "exit_point": 40.0},
+}
+LEVELS = {"crest_level_m": 6.0, "retaining_height_m": 5.0, "outer_slope": 3.0}
+
+
+def beta(length=100.0, cover=2.0, exit_level=0.0, response=0.8, permeability=1e-4, path=100.0):
+    """By hand: the strongest of uplift, heave and Sellmeijer, for a norm of 1/3000."""
+    head = 5 - (5 - 5 * response) * min(length / path, 1)
+    ratio = 20 / length
+    critical = length * 0.25 * 16.19 / 9.81 * np.tan(np.radians(37))
+    critical *= 2.08e-4 / (1.33e-6 * permeability / 9.81 * length) ** (1 / 3)
+    critical *= 0.91 * ratio ** (0.28 / (ratio**2.8 - 1) + 0.04)
+    parts = [
+        (cover * 6.19 / 9.81 / (head - exit_level), 0.46, 0.48, 0.27),
+        (0.3 * cover / (head - exit_level), 0.48, 0.37, 0.30),
+        (critical / (5 - exit_level - 0.3 * cover), 0.37, 1.04, 0.43),
+    ]
+    return max((np.log(f / b) + c * norm.isf(1 / 3000)) / a for f, a, b, c in parts if f > 0)
+
+
+def tree(offset, zone="hinterland", **facts):
+    place = dict.fromkeys(("offset_m", "offset_from", "offset_to"), float(offset))
+    return LEVELS | place | {"zone": zone, "ground_level_m": 1.0} | facts
+
+
+def house(start, cellar, zone="hinterland", **facts):
+    building = {"object_type": "building", "offset_to": start + 10.0, "cellar_depth_m": cellar}
+    return tree(start, zone, **building | facts)
+
+
+def effect_of(case, *scenarios, beta_ref=0.0, **settings):
+    rows = pd.DataFrame([SAND | each for each in scenarios or [{}]], columns=SCENARIO, dtype=float)
+    rows = rows.assign(section=0, lower_limit=1 / 3000, beta_ref=beta_ref)
+    (effects,) = piping_effects(cases_of(a=case), rows, PipingSettings(**settings))
+    return effects.iloc[0]
+
+
+def bounds(effect):
+    return pytest.approx([effect["shift_failed_mild"], effect["shift_failed_cautious"]], abs=2e-3)
+
+
+def gaps(effect):
+    return Gap(int(effect["gaps"]))
+
+
+def test_a_pit_on_the_land_side_is_an_exit_point_with_a_thinner_cover():
+    effect = effect_of(tree(27))
+    assert bounds(effect) == [beta(85, 1) - beta()] * 2
+    assert effect["beta_without"] == pytest.approx(beta())
+    assert (effect["shift_standing_cautious"], gaps(effect)) == (0, Gap(0))
+
+
+def test_a_pit_that_is_stronger_than_the_sections_own_exit_changes_nothing():
+    assert bounds(effect_of(tree(90))) == [0, 0]
+
+
+def test_a_cellar_is_there_while_the_house_stands():
+    effect = effect_of(house(25, 1.5))
+    assert bounds(effect) == [beta(85, 0.5) - beta()] * 2
+    assert effect["shift_standing_mild"] == effect["shift_failed_mild"]
+
+
+@pytest.mark.parametrize(
+    ("case", "settings", "mild", "cautious", "gap"),
+    [
+        (house(25, np.nan), {}, None, 0.0, Gap.CELLAR_DEPTH),
+        (house(25, np.nan), {"deepest_cellar_m": 1.5}, None, 0.5, Gap.CELLAR_DEPTH),
+        (house(25, 0.0), {}, None, 1.0, Gap.CRAWL_SPACE),
+        (house(25, 0.4), {}, 1.6, 1.0, Gap.CRAWL_SPACE),
+        (tree(27, height_m=4.9), {}, None, 1.0, Gap.SMALL_PIT),
+        (tree(27, height_m=5.0), {}, 1.0, 1.0, Gap(0)),
+        (tree(27, height_m=np.nan), {}, None, 1.0, Gap.HEIGHT),
+    ],
+)
+def test_a_hole_of_unknown_depth_lies_between_two_covers(case, settings, mild, cautious, gap):
+    effect = effect_of(case, **settings)
+    expected = [0 if cover is None else beta(85, cover) - beta() for cover in (mild, cautious)]
+    assert bounds(effect) == expected
+    assert gaps(effect) == gap
+
+
+@pytest.mark.parametrize(
+    ("cover", "mild", "cautious"),
+    [(0.5, 70, 70), (1.0, 70, 70), (1.2, 100, 100), (np.nan, 100, 70)],
+)
+def test_a_pit_in_the_foreland_is_an_entry_point_if_it_cuts_through(cover, mild, cautious):
+    effect = effect_of(tree(-32, "foreland"), {"foreland_cover": cover})
+    assert bounds(effect) == [beta(mild) - beta(), beta(cautious) - beta()]
+    assert gaps(effect) == (Gap.FORELAND_COVER if np.isnan(cover) else Gap(0))
+
+
+def test_a_pit_beyond_the_entry_point_changes_nothing():
+    assert bounds(effect_of(tree(-70, "foreland"), {"foreland_cover": 0.0})) == [0, 0]
+
+
+def test_a_pit_whose_floor_lies_above_the_foreland_is_no_entry_point():
+    thin = {"foreland_cover": 0.2}
+    # On a slope of 1:3 its lowest edge lies 0.33 m up, or 1.67 m.
+    assert bounds(effect_of(tree(-12, "outer_slope"), thin)) == [beta(50) - beta()] * 2
+    assert bounds(effect_of(tree(-8, "outer_slope"), thin)) == [0, 0]
+    unmeasured = effect_of(tree(-8, "outer_slope", outer_slope=np.nan), thin)
+    assert bounds(unmeasured) == [0, beta(46) - beta()]
+    assert gaps(unmeasured) == Gap.TERRAIN
+
+
+def test_only_the_part_of_a_house_at_the_outer_toe_is_sure_to_be_an_entry_point():
+    effect = effect_of(house(-20, 2.0, "foreland"), {"foreland_cover": 0.5})
+    assert bounds(effect) == [beta(55) - beta(), beta(50) - beta()]
+
+
+def test_a_pit_on_the_inner_slope_first_has_to_get_through_the_dike():
+    low = effect_of(tree(17, "inner_slope_lower", ground_level_m=1.4))
+    assert bounds(low) == [beta(75, 1.4) - beta()] * 2
+    # Its floor lies at 1.5 m. Only a sandy body lets the seepage up there.
+    high = effect_of(tree(10, "inner_slope_upper", ground_level_m=2.5), {"exit_level": 1.0})
+    assert bounds(high) == [0, beta(68, exit_level=1.5) - beta(exit_level=1.0)]
+    assert high["shift_failed_cautious"] < -0.05
+    assert gaps(high) == Gap.DIKE_BODY
+
+
+def test_only_the_part_of_a_house_behind_the_toe_is_sure_to_be_an_exit_point():
+    effect = effect_of(house(14, 1.5, "inner_slope_lower", ground_level_m=2.0))
+    assert bounds(effect) == [beta(80, 0.5) - beta(), beta(74, 0.5) - beta()]
+
+
+def test_a_blank_exit_point_lies_between_the_toe_and_the_reach():
+    effect = effect_of(tree(27), {"exit_point": np.nan}, reach_m=50)
+    assert bounds(effect) == [
+        beta(85, 1, path=80) - beta(80, path=80),
+        beta(85, 1, path=130) - beta(130, path=130),
+    ]
+    assert gaps(effect) == Gap.EXIT_POINT
+
+
+def test_a_blank_exit_level_lies_between_the_polder_level_and_the_ground():
+    for ground, case in (
+        (1.0, tree(27)),
+        (2.0, tree(27, **dict.fromkeys([*LEVELS, "ground_level_m"], np.nan))),
+    ):
+        effect = effect_of(case, {"exit_level": np.nan})
+        assert bounds(effect) == [
+            beta(85, 1, level) - beta(exit_level=level) for level in (0.0, ground)
+        ]
+        assert gaps(effect) == Gap.EXIT_LEVEL
+
+
+def test_a_blank_response_factor_takes_its_extremes_also_inside_its_range():
+    effect = effect_of(tree(27), {"response_factor": np.nan})
+    shifts = [beta(85, 1, response=r) - beta(response=r) for r in np.linspace(0.1, 1, 901)]
+    assert bounds(effect) == [max(shifts), min(shifts)]
+    assert gaps(effect) == Gap.RESPONSE_FACTOR
+
+
+def test_only_values_that_agree_with_the_sections_result_count():
+    blank, stated = {"exit_point": np.nan}, beta(110, path=110) + 1
+    effect = effect_of(tree(27), blank, beta_ref=stated, reach_m=50)
+    nearest = beta(85, 1, path=110) - beta(110, path=110)
+    assert effect["shift_failed_mild"] == pytest.approx(nearest, abs=0.02)
+    assert effect["beta_without"] == pytest.approx(beta(130, path=130))
+
+
+def test_scenarios_with_weights_shift_the_beta_of_their_sum():
+    weights = {1e-4: 0.9, 4e-4: 0.1}
+    rows = [{"permeability": k, "scenario_probability": w} for k, w in weights.items()]
+    without, with_pit = (
+        norm.isf(sum(w * norm.sf(beta(*at, permeability=k)) for k, w in weights.items()))
+        for at in ((100, 2), (85, 1))
+    )
+    effect = effect_of(tree(27), *rows)
+    assert bounds(effect) == [with_pit - without] * 2
+    assert effect["beta_without"] == pytest.approx(without)
+
+
+def test_scenarios_without_weights_give_the_least_and_the_most_harm():
+    effect = effect_of(tree(27), {}, {"exit_point": 60.0})
+    assert bounds(effect) == [beta(85, 1) - beta(), beta(85, 1, path=120) - beta(120, path=120)]
+    assert gaps(effect) == Gap.SCENARIO_PROBABILITY
+
+
+def test_of_scenarios_the_thinnest_foreland_cover_is_cautious_and_the_thickest_mild():
+    rows = [{"foreland_cover": cover, "scenario_probability": 0.5} for cover in (0.5, 3.0)]
+    assert bounds(effect_of(tree(-32, "foreland"), *rows)) == [0, beta(70) - beta()]
+
+
+def test_an_exit_point_before_the_entry_point_gives_no_cautious_bound():
+    effect = effect_of(tree(27), {"exit_point": -70.0})
+    assert np.isnan(effect["shift_failed_cautious"])
+    assert (effect["shift_failed_mild"], gaps(effect)) == (0, Gap.EXIT_POINT)
+
+
+def test_a_dike_far_too_strong_to_calibrate_is_not_shifted():
+    assert bounds(effect_of(tree(27), {"water_level": 0.5, "cover_thickness": 6.0})) == [0, 0]
