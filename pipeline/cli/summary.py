@@ -28,6 +28,10 @@ def print_summary(result: Result) -> None:
             "event trees.\nThose are model-estimated starting values, which a water board should "
             "review."
         )
+    waiting = results["waits_for"].dropna().str.split(",").explode().value_counts()
+    if len(waiting):
+        listed = ", ".join(f"{fact} ({count})" for fact, count in waiting.items())
+        print(f"The open verdicts wait for: {listed}.")
     if fragile := sum(layers[name]["fragile"].sum() for name in ("trees", "buildings")):
         print(f"{fragile} passed object(s) are fragile; `robustness` ranks what they hang on.")
     if len(measures := layers["measures"].drop_duplicates(["object_type", "object_id"])):

@@ -82,21 +82,23 @@ def write_example(
     rng = np.random.default_rng(seed)
     dike = make_dike(km * 1000, rng, BOEZEMKADE if regional else RIVER_DIKE)
     mechanisms = REGIONAL_MECHANISMS if regional else MECHANISMS
-    dike_layers = {
-        "reference_line": gpd.GeoDataFrame({"traject": ["demo"]}, geometry=[dike.line], crs=CRS),
-        "characteristic_lines": dike.characteristic_lines(),
-        **{f"sections_{m.lower()}": make_sections(dike, m, rng) for m in mechanisms},
-    }
     houses = make_buildings(dike, buildings, rng)
     objects = {"trees": make_trees(dike, trees, houses, rng), "buildings": houses}
     filled = {name: layer for name, layer in objects.items() if len(layer)}
     with scratch_folder(folder) as scratch:
+        write_models(dike, scratch / "models")
+        dike_layers = {
+            "reference_line": gpd.GeoDataFrame(
+                {"traject": "demo", "geometry": [dike.line]}, crs=CRS
+            ),
+            "characteristic_lines": dike.characteristic_lines(),
+            **{f"sections_{m.lower()}": make_sections(dike, m, scratch, rng) for m in mechanisms},
+        }
         for file, layers in {"dike.gpkg": dike_layers, "objects.gpkg": filled}.items():
             with literal_path(scratch / file) if layers else nullcontext() as path:
                 for name, layer in layers.items():
                     layer.to_file(path, layer=name, dataset_options={"VERSION": "1.2"})
         write_terrain(dike, houses, scratch / "terrain", progress)
-        write_models(dike, scratch / "models")
         if point_cloud:
             from pipeline.example.cloud import write_clouds
 

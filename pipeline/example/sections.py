@@ -6,18 +6,15 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from assessment.categories import LENGTH_EFFECT, OMEGA, category_bounds, length_factor
+from assessment.categories import OMEGA, category_bounds
 from pipeline.example.dike import BOEZEMKADE, CRS, Dike
 from pipeline.example.models import write_model
+from pipeline.example.results import piping_probabilities, sliding_probabilities
 
 SIGNAL_YEARS = 10_000
 LOWER_LIMIT_YEARS = 3000
 STATED_N = {"GEKB": 2, "GEBU": 2}
 _SECTION_M = 500.0
-# Iv to VIv. The dike is amply high, and its grass is good.
-_CATEGORY_SHARES = dict.fromkeys(LENGTH_EFFECT, (0.35, 0.35, 0.2, 0.09, 0.01, 0))
-_CATEGORY_SHARES |= dict.fromkeys(STATED_N, (0.98, 0.02, 0, 0, 0, 0))
-_CATEGORY_SHARES["STBI"] = (0.05, 0.1, 0.15, 0.69, 0.01, 0)
 _REGIONAL_FACTS = {
     "wave_height": 0.08,
     "overtopping": 0.05,
@@ -31,8 +28,10 @@ _REGIONAL_FACTS = {
 }
 
 
-def make_sections(dike: Dike, mechanism: str, rng: np.random.Generator) -> gpd.GeoDataFrame:
-    """Stretches of the reference line. Each mechanism has its own."""
+def make_sections(
+    dike: Dike, mechanism: str, folder: Path, rng: np.random.Generator
+) -> gpd.GeoDataFrame:
+    """Stretches of the reference line. Each mechanism has its own. `folder` holds `models`."""
     count = max(1, round(dike.length / _SECTION_M))
     cuts = np.arange(count + 1) + np.r_[0, rng.uniform(-0.3, 0.3, count - 1), 0]
     stations = (cuts / count * (len(dike.xy) - 1)).round().astype(int)
@@ -56,8 +55,8 @@ def make_sections(dike: Dike, mechanism: str, rng: np.random.Generator) -> gpd.G
         columns |= levels | _REGIONAL_FACTS
     elif mechanism == "STMI":
         columns["categorie"] = rng.choice(["Iv", "IIv"], count, p=[0.95, 0.05])
-    else:
-        columns["faalkans"] = _probabilities(mechanism, dike.length, count, rng)
+    elif mechanism in STATED_N:
+        columns["faalkans"] = _grass_probabilities(mechanism, count, rng)
 
     if mechanism == "STBI":
         kinds = np.where(dike.berm[middles] >= 0.5, "models/berm", "models/plain")
@@ -80,8 +79,20 @@ def make_sections(dike: Dike, mechanism: str, rng: np.random.Generator) -> gpd.G
             "entry_point": (
                 dike.offsets["outer_toe"][middles] - rng.uniform(15, 35, count)
             ).round(),
+            "exit_point": np.minimum.reduceat(dike.offsets["inner_toe"], stations[:-1]).round(),
+            "exit_level": shape.polder,
+            # Not every foreland has been bored.
+            "foreland_cover": rng.choice([0.6, 1.5, 2.5, np.nan], count),
         }
-    return gpd.GeoDataFrame(columns, geometry=lines, crs=CRS)
+    sections = gpd.GeoDataFrame(columns, geometry=lines, crs=CRS)
+    if shape is BOEZEMKADE or mechanism not in ("STBI", "STBU", "STPH"):
+        return sections
+    if mechanism == "STPH":
+        probability = piping_probabilities(sections, 1 / LOWER_LIMIT_YEARS)
+    else:
+        probability = sliding_probabilities(sections, folder)
+    sections.insert(2, "faalkans", _in_two_digits(probability))
+    return sections
 
 
 def write_models(dike: Dike, folder: Path) -> None:
@@ -91,13 +102,12 @@ def write_models(dike: Dike, folder: Path) -> None:
     write_model(folder / "outward.stix", dike.shape, False, "clay", inward=False)
 
 
-def _probabilities(
-    mechanism: str, length_m: float, count: int, rng: np.random.Generator
-) -> np.ndarray:
-    n = STATED_N.get(mechanism) or length_factor(*LENGTH_EFFECT[mechanism], length_m)
-    bounds = category_bounds(1 / SIGNAL_YEARS, 1 / LOWER_LIMIT_YEARS, OMEGA[mechanism], n)
-    edges = np.log([bounds[0] / 100, *bounds, bounds[-1] * 3])
-    category = rng.choice(len(bounds) + 1, count, p=_CATEGORY_SHARES[mechanism])
-    widths = np.diff(edges).clip(max=np.log(60))  # on a long traject, IVv spans many decades
-    probability = np.exp(edges[category] + widths[category] * rng.uniform(0.1, 0.9, count))
-    return np.char.mod("%.2e", probability).astype(float)
+def _grass_probabilities(mechanism: str, count: int, rng: np.random.Generator) -> np.ndarray:
+    """In Iv: the dike is amply high, and its grass is good."""
+    norms = 1 / SIGNAL_YEARS, 1 / LOWER_LIMIT_YEARS
+    end_of_iv, *_ = category_bounds(*norms, OMEGA[mechanism], STATED_N[mechanism])
+    return _in_two_digits(end_of_iv * 10 ** rng.uniform(-1.8, -0.4, count))
+
+
+def _in_two_digits(probability: np.ndarray) -> np.ndarray:
+    return np.char.mod("%.1e", probability).astype(float)

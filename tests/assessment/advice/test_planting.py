@@ -1,7 +1,7 @@
 import pandas as pd
 
 from assessment.advice.planting import permit_bands, planting_verdicts
-from tests.assessment.tables import Stated, cases_of, method_of
+from tests.assessment.tables import Stated, cases_of, effect, method_of
 
 PASS, OPEN, FAIL = "sufficient", "assess_further", "insufficient"
 
@@ -29,8 +29,19 @@ def test_the_ground_between_two_places_takes_the_stricter_permit():
     ]
 
 
-def test_a_calculation_goes_before_the_estimate_and_the_worst_category_permits_nothing():
-    harm = {"shift_standing": 0.0, "shift_failed": -1.5}
-    trees = cases_of(estimated={}, calculated={}, worst={"p_ref": 0.01})
-    verdicts = planting_verdicts(trees, method_of(Stated(calculated=harm, worst=harm)))
-    assert verdicts["verdict"].tolist() == [PASS, FAIL, OPEN]
+def test_a_permit_rests_on_a_calculation_and_on_the_requirement_or_table_2_4():
+    trees = {
+        "estimated": ({}, None, OPEN),
+        "slight": ({}, effect(failed=-0.1), PASS),
+        "ample": ({"p_ref": 1e-12}, effect(failed=-1.5), PASS),
+        "only the category stays": ({}, effect(failed=-0.5), FAIL),
+        "between": ({}, effect(failed=(-0.1, -0.5)), OPEN),
+        "between on a strong dike": ({"p_ref": 1e-10}, effect(failed=(-1.0, -2.0)), OPEN),
+        "contradicted": ({}, effect(failed=-1.5, beta_without=2.0), OPEN),
+        "worst category": ({"p_ref": 0.01}, effect(failed=-1.5), OPEN),
+        "far": ({"zone": "hinterland", "toe_distance_m": 40.0}, effect(), "not_applicable"),
+    }
+    cases = cases_of(**{name: facts for name, (facts, _, _) in trees.items()})
+    calculate = Stated(**{name: harm for name, (_, harm, _) in trees.items() if harm})
+    verdicts = planting_verdicts(cases, method_of(calculate))["verdict"]
+    assert verdicts.tolist() == [expected for _, _, expected in trees.values()]

@@ -1,18 +1,27 @@
 from assessment.advice.robustness import belied, robustness
+from assessment.catalogue import load_catalogue
 from assessment.route import assess
-from tests.assessment.tables import Stated, cases_of, method_of
+from tests.assessment.tables import Stated, cases_of, effect, method_of
 
 AT_THE_TOE = {"zone": "hinterland", "offset_m": 24.0, "toe_distance_m": 4.0}
 
 
-def test_a_pass_is_belied_by_a_calculation_that_fails_it():
+def test_a_pass_by_a_boards_own_entry_is_belied_by_a_calculation_that_fails_it():
     # β = 4.61 falls to 3.11 with the pit: r = 1 + 0.216 × (9.3e-4 / 2e-6 - 1) = 101.
-    effects = {
-        name: {"shift_standing": 0.0, "shift_failed": s} for name, s in (("a", -1.5), ("b", 0))
-    }
-    assessed = assess(cases_of(a={}, b={}), method_of(Stated(**effects)))
-    assert assessed.cases["verdict"].tolist() == ["sufficient", "sufficient"]
+    entry = {"object_type": "tree", "mechanism": "STBI", "zone": "inner_slope_lower"}
+    catalogue = load_catalogue({"entry": [entry | {"applicable": False, "reason": "Walled."}]})
+    calculate = Stated(a=effect(failed=-1.5), b=effect())
+    assessed = assess(cases_of(a={}, b={}), method_of(calculate, catalogue=catalogue))
+    assert assessed.cases["verdict"].tolist() == ["not_applicable"] * 2
     assert belied(assessed).tolist() == [0]
+
+
+def test_a_pass_that_a_plane_slide_would_not_give_is_fragile():
+    cases = cases_of(narrow={}, any={})
+    method = method_of(Stated(narrow=effect(failed=-0.3, plane=-1.5), any=effect(failed=-0.3)))
+    fragile = robustness(assess(cases, method), cases[:0], method)
+    assert fragile.ranking["kind"].tolist() == ["finite_width"]
+    assert fragile.hangs_on.to_dict() == {(0, "STBI"): "1"}
 
 
 def test_estimates_are_ranked_by_the_verdicts_that_hang_on_them():

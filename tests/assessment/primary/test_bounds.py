@@ -256,7 +256,7 @@ def test_what_an_estimated_case_waits_for():
     cases = cases_of(
         grouped={"solitary": False},
         unused_model={"solitary": False, "section": 2},
-        unmeasured={"solitary": False, "height_m": np.nan},
+        unmeasured={"solitary": False, "height_m": np.nan, "zone": "inner_berm"},
         at_the_toe=HOUSE | {"zone": "hinterland", "toe_distance_m": 5.0},
         on_the_slope=HOUSE,  # it stays open without a cellar too
         lost={"zone": "unknown"},

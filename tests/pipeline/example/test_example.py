@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import rasterio
 import shapely
+from scipy.stats import norm
 
 from assessment.terms import MECHANISMS
 from pipeline import run_project
@@ -101,3 +102,15 @@ def test_the_examples_end_in_decided_verdicts(tmp_path, regional):
     assert {"STBI", "STPH"} <= set(calculated["mechanism"])
     assert {"sufficient", "insufficient"} == set(calculated["verdict"])
     assert layers["models"]["problem"].isna().all()
+    if not regional:
+        assert_results_follow_from_the_data(layers)
+
+
+def assert_results_follow_from_the_data(layers):
+    assert not layers["results"]["waits_for"].eq("reference").any()
+    single = layers["models"].drop_duplicates(["mechanism", "section_id"], keep=False)
+    single = single.merge(layers["sections"][["mechanism", "section_id", "p_ref"]])
+    model_factor = single["mechanism"].map({"STBI": 1.06, "STBU": 1.11})
+    beta = (single["factor"] / model_factor - 0.41) / 0.15
+    assert len(single) >= 3
+    assert norm.isf(single["p_ref"]) == pytest.approx(beta, abs=0.03)

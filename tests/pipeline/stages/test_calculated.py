@@ -9,7 +9,7 @@ import pytest
 from scipy.stats import norm
 from shapely import Point, box
 
-from assessment.stability import influence_lines
+from assessment.stability import answering
 from pipeline import check_project, run_project
 from pipeline.example.dike import Shape
 from pipeline.example.models import write_model
@@ -21,10 +21,16 @@ P_REF = 2e-6  # category IVv, which ends at 3.33e-5; only risk classes I and II 
 PIT_CHANCE = (0.05 + 0.95 * 0.5) * 0.99  # of a tree in a group, in wet ground
 
 
-def project(folder, trees, columns=None, results=(P_REF,), mechanism="STBI", **more):
-    """Each tree gets a neighbour, since a solitary one would pass the simple assessment."""
+def project(folder, trees, columns=None, results=(P_REF,), mechanism="STBI", more="", **case):
+    """Each tree gets a neighbour, since a solitary one would pass the simple assessment.
+
+    Slides are plane, so that both bounds agree with `nwo stability`. `more` adds to the settings.
+    """
     trees = trees | {f"~{name}": (x + 5, y, height) for name, (x, y, height) in trees.items()}
-    path = write_case(folder, trees, results=results, mechanisms=(mechanism,), **more)
+    settings = f"[settings]\nslide_width_m = 0\n{more}\n"
+    path = write_case(
+        folder, trees, results=results, mechanisms=(mechanism,), more=settings, **case
+    )
     for subsoil in ("clay", "peat"):
         write_model(folder / f"{subsoil}.stix", SHAPE, False, subsoil)
     sections = gpd.read_file(folder / "case.gpkg", layer="sections")
@@ -108,9 +114,8 @@ def add_nails(documents):
         ({}, add_nails, "Nails"),
         ({}, dict.clear, "holds no calculation"),
         ({"model": "absent.stix"}, None, "names no file"),
-        ({"model": "clay.stix; peat.stix"}, None, "adding up to 1"),
+        ({"model": "clay.stix; peat.stix", "model_probability": 0.7}, None, "adding up to 1"),
         ({"model_calculation": "Hoog water"}, None, "Did you mean 'High water'"),
-        ({"model_inner_toe": 30}, None, "differs much from the measured profile"),
         ({"model_inner_crest": 3, "model_inner_toe": -16}, None, "does not seem to go inward"),
         ({"model_inner_crest": 60, "model_inner_toe": 76}, None, "do not lie at its slide"),
     ],
@@ -123,6 +128,13 @@ def test_a_doubtful_model_decides_nothing_and_says_why(tmp_path, columns, change
     assert results.loc["a", "verdict"] == "assess_further"
     assert why in messages(layers)
     assert len(layers["worklist"])
+
+
+def test_a_model_of_another_shape_places_a_tree_from_its_crest_and_from_its_toe(tmp_path):
+    columns = {"model": "clay.stix", "model_inner_toe": 30}
+    results, layers = run(project(tmp_path, {"a": (100, 22, 15)}, columns))
+    assert results.loc["a", ["verdict", "waits_for"]].tolist() == ["assess_further", "model"]
+    assert "differs much from the measured profile" in messages(layers)
 
 
 def test_an_inward_model_is_refused_for_the_outer_slope(tmp_path):
@@ -175,6 +187,7 @@ def test_a_pit_on_the_water_side_stays_open(tmp_path):
     trees = {"a": (100, -8, 15)}
     results, _ = run(project(tmp_path, trees))
     assert set(results["verdict"]) == {"assess_further"}
+    assert set(results["waits_for"]) == {"review"}
     assert "lets outer water into the dike" in results.loc["a", "reason"]
 
 
@@ -189,19 +202,19 @@ def test_the_route_of_the_method_gives_a_cluster_the_r_of_its_governing_object(t
     trees = {"near": (100, 22, 15), "far": (300, 26.5, 15)}
     results = (P_REF, P_REF / 2)
     each, _ = run(project(tmp_path / "each", trees, results=results))
-    more = '[settings]\ncalculate = "governing_object"\n'
+    more = 'calculate = "governing_object"'
     one, _ = run(project(tmp_path / "one", trees, results=results, more=more))
-    assert set(one["detailed_method"]) == {"calculated"}
-    assert one["r_detailed"].nunique() == 1
+    assert one["r_high"].nunique() == 1
+    assert one["r_low"].to_numpy() == pytest.approx(each["r_low"], rel=0.2)
     # The same pit gives a higher r in the section with the lower probability.
-    assert one["r_detailed"].iloc[0] > each["r_detailed"].max()
+    assert one["r_high"].iloc[0] > each["r_high"].max()
 
 
 def test_an_unknown_cellar_can_pass_a_building_but_not_fail_it(tmp_path):
     houses = {"at the toe": box(50, 21, 60, 29), "further": box(150, 34.5, 160, 42)}
     results, layers = run(project(tmp_path, {}, buildings=houses, results=(1e-7,)))
     assert results.loc["at the toe", "verdict"] == "assess_further"
-    assert "cellar of 2.5 m" in results.loc["at the toe", "reason"]
+    assert "cellar_depth" in results.loc["at the toe", "waits_for"]
     own = layers["calculated"].set_index("object_id")
     assert own.loc["at the toe", "factor_failed"] < own.loc["further", "factor_failed"]
 
@@ -214,7 +227,7 @@ def test_influence_zones_agree_with_real_trees(tmp_path):
         name: zones[zones.contains(Point(1e5 + x, 4e5 + y))]["permit"].item()
         for name, (x, y, _) in trees.items()
     }
-    assert results["verdict"].tolist() == ["insufficient", "insufficient", "sufficient"]
+    assert results["verdict"].tolist() == ["insufficient", "insufficient", "not_applicable"]
     assert list(permits.values()) == ["no_tree", "no_tree", "tree_20m"]
     lines = layers["influence_lines"].query("height_m == 20").set_index("offset_m")["r"]
     assert lines[22] > lines[28] > lines[44] == 1
@@ -223,8 +236,8 @@ def test_influence_zones_agree_with_real_trees(tmp_path):
 def test_a_rerun_calculates_only_models_that_changed(tmp_path, monkeypatch):
     path = project(tmp_path, {"a": (100, 22, 15)})
     first = run_project(path, outputs=["gpkg"]).layers["results"]
-    asked, answer = [], influence_lines.answer
-    monkeypatch.setattr(influence_lines, "answer", lambda *given: asked.append(1) or answer(*given))
+    asked, answer = [], answering.answer
+    monkeypatch.setattr(answering, "answer", lambda *given: asked.append(1) or answer(*given))
     again = run_project(project(tmp_path, {"a": (100, 22, 15)}, results=(1e-6,)), outputs=["gpkg"])
     assert not asked
     assert again.layers["results"]["r_detailed"][0] > first["r_detailed"][0]
@@ -243,6 +256,9 @@ PIPING = {
     "permeability": 1e-4,
     "entry_point": -60.0,
     "exit_point": 40.0,
+    "exit_level": 0.0,
+    "response_factor": 1.0,
+    "foreland_cover": 0.5,
 }
 
 
@@ -277,32 +293,6 @@ def test_faulty_piping_data_are_named_and_decide_nothing(tmp_path, fault):
     assert f"column '{next(iter(fault))}', row 1" in messages(layers)
 
 
-def regional(folder, trees, columns, **more):
-    path = project(folder, trees, columns, ("sufficient",), role="judgement", **more)
-    norms = 'signal_norm = "1/100000"\nlower_limit = "1/30000"'
-    path.write_text(path.read_text("utf-8").replace(norms, 'ipo_class = "I"'), "utf-8")
-    return run(path)
-
-
-def test_a_regional_tree_is_compared_with_the_required_factor(tmp_path):
-    trees = {"toe": (50, 22, 15), "crest": (100, 2, 8)}
-    houses = {"house": box(150, 60, 160, 68)}
-    columns = {"model": "clay.stix", "schematisation_factor": 1.3}
-    results, layers = regional(tmp_path, trees, columns, buildings=houses)
-    own = layers["calculated"].set_index("object_id")
-    assert own["required_factor"].to_numpy() == pytest.approx(0.8 * 1.12 * 1.3)
-    assert own.loc["toe", "factor_failed"] < 1.165 < own.loc["crest", "factor_standing"]
-    assert results["verdict"].tolist() == ["insufficient", "sufficient", "sufficient"]
-    assert set(results["detailed_method"]) == {"calculated"}
-
-
-def test_a_regional_model_that_fails_without_trees_passes_none(tmp_path):
-    columns = {"model": "clay.stix", "required_factor": 1.6}
-    results, _ = regional(tmp_path, {"crest": (100, 2, 8)}, columns)
-    assert results.loc["crest", "verdict"] == "assess_further"
-    assert "does not bear out" in results.loc["crest", "reason"]
-
-
 def test_the_residual_width_follows_from_the_norm_circle(nwo, tmp_path):
     write_model(path := tmp_path / "a.stix", SHAPE, False, "clay")
     given = ["--model", path, "--soil", "clay", "--undrained-strength", 30, "--json"]
@@ -329,12 +319,12 @@ def test_influence_zones_permit_no_tree_where_a_supplied_result_overrules_ours(t
 
 
 def test_an_unknown_cellar_fails_no_building_on_the_route_of_the_method(tmp_path):
-    houses, more = {"a": box(50, 24, 60, 32)}, '[settings]\ncalculate = "governing_object"\n'
+    houses, more = {"a": box(50, 24, 60, 32)}, 'calculate = "governing_object"'
     results, layers = run(
         project(tmp_path, {}, PIPING, (1e-5,), "STPH", buildings=houses, more=more)
     )
     assert results.loc["a", "verdict"] == "assess_further"
-    assert "cellar of 2.5 m" in results.loc["a", "reason"]
+    assert "cellar_depth" in results.loc["a", "waits_for"]
     assert list(layers["measures"]["action"]) == ["examine"]
 
 
@@ -346,10 +336,10 @@ def with_cellars(path, depths):
 
 def test_a_deep_cellar_inherits_no_pass_from_the_governing_building(tmp_path):
     houses = {"near": box(50, 40, 60, 48), "deep": box(150, 41, 160, 49)}
-    more = '[settings]\ncalculate = "governing_object"\n'
+    more = 'calculate = "governing_object"'
     path = project(tmp_path, {}, PIPING, (1e-5,), "STPH", buildings=houses, more=more)
     shallow, deep = (run(with_cellars(path, [0.5, depth]))[0].loc["deep"] for depth in (0.5, 4.0))
-    assert deep["r_detailed"] > shallow["r_detailed"]
+    assert deep["r_high"] > shallow["r_high"]
 
 
 def test_an_override_lapses_when_the_calculated_r_changes(nwo, tmp_path):

@@ -9,6 +9,8 @@ from pipeline.example import write_example
 from tests.pipeline.worked_example import HEADER, pit, write_case
 
 IV = 2e-6  # a solitary tree on the lower slope passes in IVv, and one in a group does not
+# With this result for its pit, a tree in a group has r = 22.3 and drops the section to Vv.
+FAILING = [pit(1, 55 * IV)]
 ROW = {name: (20 + 7 * n, 16, 15) for n, name in enumerate("abcde")}
 
 
@@ -34,7 +36,7 @@ def test_removing_the_proposed_objects_makes_their_sections_pass(tmp_path):
 
 
 def test_thinning_a_row_leaves_solitary_trees_that_pass(tmp_path):
-    path = write_case(tmp_path, ROW, results=(IV,))
+    path = write_case(tmp_path, ROW, results=(IV,), calculations=FAILING)
     measures = layers_of(path)["measures"]
     assert list(measures["object_id"]) == ["b", "d"]
     assert set(measures["cause"]) == {"frees_neighbour"}
@@ -42,13 +44,18 @@ def test_thinning_a_row_leaves_solitary_trees_that_pass(tmp_path):
     assert list(trial["trees"]["verdict"]) == ["sufficient", "not_applicable"] * 2 + ["sufficient"]
     assert "This is a trial" in trial["issues"]["message"][0]
     # The first step gains nothing, since the other tree takes over. N of 200 m is 4.
-    group, alone = 1 + 0.525 * 0.75 * 2, 1.1078125
+    group, alone = 1 + 0.525 * 0.75 * 54, 1.1078125
     assert list(measures["gain"]) == pytest.approx([0, 4 * IV * (group - alone)], rel=1e-3)
+
+
+def test_a_row_that_is_merely_open_is_examined_and_not_felled(tmp_path):
+    measures = layers_of(write_case(tmp_path, ROW, results=(IV,)))["measures"]
+    assert measures["action"].tolist() == ["examine"] * 5
 
 
 def test_a_protected_tree_stays(tmp_path):
     more = '[measures]\nprotected = ["b", "nobody"]\n'
-    layers = layers_of(write_case(tmp_path, ROW, results=(IV,), more=more))
+    layers = layers_of(write_case(tmp_path, ROW, results=(IV,), calculations=FAILING, more=more))
     assert "b" not in set(layers["measures"]["object_id"])
     assert {"a", "c"} <= set(layers["measures"]["object_id"])
     assert "'nobody', which is no object" in layers["issues"]["message"][0]

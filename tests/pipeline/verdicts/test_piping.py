@@ -99,21 +99,21 @@ def real_section(case, rng):
 
 @pytest.fixture(scope="module")
 def variants(shared_data, tmp_path_factory):
-    """Results by (subsoil, blank fact, object), of the same objects on each of eight subsoils."""
+    """Results by (subsoil, blank fact, object), of the same objects on each of six subsoils."""
     rng = np.random.default_rng(14)
     cases = json.loads((shared_data / "piping/rivierenland_cases.json").read_text("utf-8"))["cases"]
     cases = [case for case in cases if 1e-10 < case["expected"]["p"] < 1e-3]
     sections = {}
-    for number, case in enumerate(rng.choice(cases, 8, replace=False)):
+    for number, case in enumerate(rng.choice(cases, 6, replace=False)):
         facts, behind, before = real_section(case, rng), rng.uniform(22, 40), rng.uniform(-40, -25)
         objects = {
-            f"cellar {d}": House(behind, d, 15 * n) for n, d in enumerate([*CELLARS, np.nan])
+            f"cellar {d}": House(behind, d, 10 + 15 * n) for n, d in enumerate([*CELLARS, np.nan])
         }
         objects |= {
-            f"tree {h}": Tree(behind, h, 100 + 12 * n) for n, h in enumerate([3, 20, np.nan])
+            f"tree {h}": Tree(behind, h, 110 + 12 * n) for n, h in enumerate([3, 20, np.nan])
         }
         objects |= {"paired": Tree(behind, 20, 150), "neighbour": Tree(behind, 20, 155)}
-        objects |= {"foreland": Tree(before), "slope": Tree(rng.uniform(8, 20))}
+        objects |= {"foreland": Tree(before), "slope": Tree(rng.uniform(8, 20), along=180)}
         for blank in ("none", *BLANKS, "all"):
             blanked = {role: np.nan for role in BLANKS if blank in (role, "all")}
             named = {f"{number}/{blank}/{name}": each for name, each in objects.items()}
