@@ -17,7 +17,15 @@ from assessment.stability.peaks import peaks
 from assessment.stability.search import Section
 from assessment.stability.situations import Situation, pit, placed, tree
 from assessment.stability.space import Range
-from assessment.stability.weakest import HINTS_ONLY, NODE, SETTLED, Weakest, reach, weakest
+from assessment.stability.weakest import (
+    HINTS_ONLY,
+    NODE,
+    ONE_DESCENT,
+    SETTLED,
+    Weakest,
+    reach,
+    weakest,
+)
 
 _COARSE_M = 4.0  # a pit or root plate at each of these leaves no ground untried
 _STEP_M = 1.0
@@ -25,7 +33,6 @@ _STEP_M = 1.0
 _STRAIGHT, _STRAIGHT_SHARE = 0.0015, 0.03
 _WORTH_A_NODE = 0.002  # in the factor
 _WEAKEST = 6  # of the slides without an object
-_ONE_DESCENT = replace(HINTS_ONLY, descents=(0, 0, 0, 0, 0, 1))
 
 Nodes = dict[float, Weakest]  # by position, in the direction of sliding
 Place = Callable[[float], tuple[list[Section], Range]]
@@ -61,7 +68,7 @@ def lower_tree_line(base: Baseline, height: float, taller: Nodes) -> Nodes:
     place, nodes = _placer(base, lambda x: tree(x, height)), {}
     for x, found in taller.items():
         hints = [found.paths[[0, -1]], base.paths[:_WEAKEST]]
-        nodes[x] = weakest(base, *place(x), _ONE_DESCENT, hints) if found.losses.any() else found
+        nodes[x] = weakest(base, *place(x), ONE_DESCENT, hints) if found.losses.any() else found
     return nodes
 
 

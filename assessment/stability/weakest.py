@@ -29,6 +29,7 @@ class Effort:
 
 
 HINTS_ONLY = Effort(0, 0, (1, 0, 0, 0, 0, 1))
+ONE_DESCENT = Effort(0, 0, (0, 0, 0, 0, 0, 1))
 SETTLED = Effort(0, 0, (1, 0, 0, 0, 0, 1), 14)
 NODE = Effort(24, 0, (2, 0, 0, 0, 0, 4))  # of a line, where its neighbours help
 ROUNDED = Effort(100, 0, (2, 0, 0, 0, 0, 4), 6)
@@ -79,6 +80,8 @@ def weakest(
         if effort.tries:
             tried = np.vstack([paths, explore(mesh, ground, near, paths, effort.tries)[0]])
         improve(mesh, ground, limits, tried, front, np.array(effort.descents))
+        if changed[which].model[-1].pits and len(walled := _on_walls(front.paths, left, right)):
+            improve(mesh, ground, limits, walled, front, np.array(ONE_DESCENT.descents))
         for k in (len(SEARCHED_M) - 1, 0) if effort.generations else ():
             # One settling serves both if the narrowest slide is the plane one.
             other = k > 0 or (front.paths[0] != front.paths[-1]).any()
@@ -109,6 +112,21 @@ def reach(base: Baseline) -> Range:
     """Where an object can touch a slide of the dike, in the direction of sliding."""
     _, entry, leave, _ = base.results.T
     return entry.min() - 3 * _NEAR_M, leave.max() + 2 * _NEAR_M
+
+
+def _on_walls(paths: np.ndarray, left: float, right: float) -> np.ndarray:
+    """Of the narrowest and the plane path, those with a passive centre near a hole's wall, on it.
+
+    The factor of Uplift-Van jumps there, and a descent does not see that coming.
+    """
+    if paths.shape[1] == 3:
+        return paths[:0]
+    walls = np.tile(np.add.outer([left, right], [-1e-4, 1e-4]).ravel(), 2)  # on either side
+    moved = np.repeat(paths[[0, -1]], len(walls) // 2, axis=0)
+    _, active, _, passive, _ = moved.T
+    near = np.abs(np.maximum(active, passive) - walls) < _NEAR_M
+    passive[:], active[:] = walls, np.minimum(active, walls - 0.01)
+    return moved[near]
 
 
 def _ending_at(base: Baseline, ground: Line, left: float, right: float, count: int) -> np.ndarray:

@@ -50,7 +50,7 @@ def bounds(harms: list[Harm], answers: Answers, cover: Cover) -> Bounds:
     gaps |= Gap.NEIGHBOURS * (certain_plane * cover.least > mild.high + _MATTERS)
 
     # Margins for rounding must not upset their order.
-    high = np.minimum(np.maximum(cautious.high, np.nan_to_num(mild.high)), plane.high)
+    high = np.minimum(np.maximum(cautious.high, mild.low), plane.high)
     cautious = Loss(np.maximum(cautious.low, mild.low), high, cautious.surface)
     return Bounds(mild, cautious, plane, gaps)
 

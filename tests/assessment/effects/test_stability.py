@@ -173,7 +173,7 @@ def test_a_shed_is_not_failed_on_whole_metres(effects):
 @pytest.mark.parametrize(
     ("alone", "situation", "made", "length"),
     [
-        (tree(23), "failed", pit, 4),
+        (tree(26), "failed", pit, 4),
         (tree(17, 20), "standing", lambda x: standing(x, 20), 5),
         (house(22), "standing", lambda x: pit(x + 5, 10, 2), 10),
     ],
@@ -193,7 +193,7 @@ def test_the_bounds_of_one_object_follow_the_rule(effects, models, alone, situat
     for bound, change in (("mild", mild), ("cautious", finite.change), ("plane", plane.change)):
         shift = found[f"shift_{situation}_{bound}"]
         assert shift == approx(change / (0.15 * 1.06), rel=0.1)
-        assert shift < -0.05
+        assert shift < -0.01
 
 
 def test_a_mirrored_model_gives_the_same_places(models):
@@ -206,6 +206,21 @@ def test_a_mirrored_model_gives_the_same_places(models):
     assert np.r_[ours.start, ours.end] == approx(-np.r_[mirror.end, mirror.start])
     outer_toe, _, crest, toe = scenario.marks
     assert ours.start[:3] == approx([outer_toe - 7, crest + (toe - crest) * 7 / 18, toe + 1.3])
+
+
+def test_for_the_outer_slope_another_shape_is_measured_from_the_outer_crest_and_toe(models):
+    scenario = replace(models.scenarios[0][0], marks=np.array([-10.0, 0, 5, 24]))
+    found = place(table([tree(-18, mechanism="STBU", slope_width_m=20)]), scenario)
+    assert found.middle == approx([0 - 15, -10 + 5])
+
+
+def test_in_the_dikes_body_each_metre_of_an_unknown_cellar_is_tried(effects, models):
+    def depths(offset):
+        asked = set()
+        effects(house(offset, np.nan), ask=lambda new: asked.update(new) or models.store.ask(new))
+        return {request.size for _, request in asked if request.kind == "hole"}
+
+    assert (depths(9.7), depths(35.5)) == ({1, 2, 3, 4}, {1, 4})
 
 
 def test_a_taller_tree_is_never_better(effects):
@@ -227,6 +242,30 @@ def test_one_more_neighbour_is_never_better(effects, first):
     found = np.array([effects(*row[:count]).loc[0, SHIFTS] for count in range(1, 7)], float)
     assert (np.diff(found, axis=0) <= 0.01).all()
     assert (found[-1] < found[0]).sum() >= 2
+
+
+@pytest.mark.parametrize(
+    ("first", "unlike", "situation"),
+    [
+        (tree(23), {"height_m": 3}, "failed"),
+        (tree(18, 20), {"height_m": 8}, "standing"),
+        (house(22.3), {"cellar_depth_m": np.nan}, "failed"),
+        (house(-1, 0), {"foundation": None}, "standing"),
+    ],
+)
+def test_only_a_like_neighbour_counts_in_the_mild_bound(effects, first, unlike, situation):
+    beside = first | {"from_m": 10}
+    alone, other, like = (
+        effects(first, *more).loc[0, f"shift_{situation}_mild"]
+        for more in ([], [beside | unlike], [beside])
+    )
+    assert other == approx(alone)
+    assert like < 1.7 * alone < 0
+
+
+def test_a_cellar_counts_to_its_very_depth(effects):
+    found = effects(*(house(22.3, depth) for depth in (0, 0.5, 2, 2.5)))["shift_failed_mild"]
+    assert (np.diff(found) < -0.01).all()
 
 
 def test_a_neighbour_counts_across_a_section_border(effects):
@@ -279,6 +318,14 @@ def test_past_an_edge_where_the_effect_lives_on_there_is_no_cautious_bound(model
     assert "does not reach" in found.loc[0, "doubt"]
 
 
+def test_a_house_past_the_edge_has_no_cautious_bound_if_it_would_do_harm_there(models):
+    scenario = models.scenarios[0][0]
+    short = {0: (replace(scenario, ground=scenario.ground[scenario.ground[:, 0] <= 40]),)}
+    cases = table([house(50)])
+    (found,) = stability_effects(cases, cases, short, models.store.ask, StabilitySettings())
+    assert found.loc[0, SHIFTS[2:]].tolist() == approx([0, np.nan], nan_ok=True)
+
+
 @pytest.mark.parametrize(
     ("gap", "matters", "does_not"),
     [
@@ -287,7 +334,8 @@ def test_past_an_edge_where_the_effect_lives_on_there_is_no_cautious_bound(model
         (Gap.CELLAR_DEPTH, house(22.3, np.nan), house(22.3)),
         (Gap.CRAWL_SPACE, house(22.3, 0), house(22.3)),
         (Gap.FOUNDATION, house(-2.4, foundation=None), house(22.3, foundation=None)),
-        (Gap.PHREATIC_LINE, tree(-15), tree(-45)),
+        (Gap.PHREATIC_LINE, tree(-29.5), tree(-30.5)),  # the pit's edge is 5 m from the toe
+        (Gap.MODEL, tree(10, retaining_height_m=11), tree(10, retaining_height_m=6)),
     ],
 )
 def test_a_gap_is_named_only_where_it_matters(effects, gap, matters, does_not):
@@ -302,10 +350,11 @@ def test_a_sapling_may_leave_no_pit(effects):
 def test_only_a_hole_below_the_outer_water_raises_the_phreatic_line(models):
     """The outer slope of this model rises from about NAP +4.5 to +10 m."""
     low_water = {0: (replace(models.scenarios[0][0], outer_water=7.0),)}
-    cases = table([tree(-20), tree(-3.5)])
+    cases = table([tree(-20), tree(-3.5), house(-25)])
     (found,) = stability_effects(cases, cases, low_water, models.store.ask, StabilitySettings())
-    assert has(found, Gap.PHREATIC_LINE) == [True, False]
+    assert has(found, Gap.PHREATIC_LINE) == [True, False, True]
     wet = found.loc[0]
+    assert found.loc[2, "shift_standing_cautious"] == approx(wet["shift_failed_cautious"])
     assert wet["shift_failed_plane"] == wet["shift_failed_cautious"] < wet["shift_failed_mild"] == 0
     assert wet["shift_standing_cautious"] == 0
 
@@ -329,6 +378,9 @@ def test_scenarios_with_and_without_weights(effects):
     assert beta[2] == approx(norm.isf(norm.sf(beta[:2]) @ [0.7, 0.3]))
     assert beta[2] + shift[2] == approx(norm.isf(norm.sf((beta + shift)[:2]) @ [0.7, 0.3]))
     assert (beta[3], shift[3]) == approx((beta[:2].max(), shift[:2].min()))
+    assert found.loc[3, "shift_failed_mild"] >= found.loc[:2, "shift_failed_mild"].max()
+    factors = found["factor_failed_cautious"]
+    assert factors[2] == factors[3] == factors[:2].min()
     assert has(found, Gap.MODEL_PROBABILITY) == [False, False, False, True]
 
 

@@ -6,6 +6,10 @@ import zipfile
 
 import pytest
 
+from assessment.stability.space import Slide
+from pipeline.calculators.stability import Outcome
+from pipeline.readers.stix import read_stix
+
 
 def calculations(nwo, *arguments):
     status, out, _ = nwo("stability", *arguments, "--json")
@@ -86,6 +90,16 @@ def test_a_length_needs_an_object_and_a_size(nwo, options):
     status, _, err = nwo("stability", "a.stix", "--length", *options)
     assert status == 2
     assert "--length" in err
+
+
+def test_a_slide_of_decimetres_gets_a_remark(shared_data):
+    (given, *_) = read_stix(shared_data / "stability/geolib_fc.stix")
+    tiny, whole = (
+        Outcome(given, Slide(0.12, given.surface, 60, 60 + length, 0.1)).record()
+        for length in (0.27, 12)
+    )
+    assert "0.27 m long" in tiny["remark"]
+    assert "remark" not in whole
 
 
 def test_the_first_use_gives_what_later_ones_do(shared_data, tmp_path):
