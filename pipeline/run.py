@@ -122,7 +122,7 @@ def _assess_project(
     for notice in assessed.notices:
         issues.add("warning", notice)
     weakened = section_layer(project, site.dikes, sections, assessed)
-    assembly, weakened = assemble(project, weakened, layers["trajects"])
+    assembled, weakened = assemble(project, weakened, layers["trajects"], assessed)
 
     progress("Weighing measures and estimates", 3, 6)
     results = result_rows(assessed.cases)
@@ -138,7 +138,7 @@ def _assess_project(
         **layers,
         **calculation_layers(geotechnics, assessed, results, issues),
         **({"overrides": overrides} if project.inputs.overrides else {}),
-        "assembly": assembly,
+        **assembled,
         "sections": with_user_columns(weakened, sections.columns, issues, "sections"),
         "clusters": assessed.clusters,
         "worklist": assessed.worklist,

@@ -4,29 +4,33 @@ import numpy as np
 import pandas as pd
 
 from assessment.advice.measures import Measures
-from assessment.assembly.combine import at_least_once
-from assessment.assembly.traject import CORRELATED
+from assessment.assembly.combine import CORRELATED, at_least_once
+from assessment.assembly.stretches import (
+    added_hazard,
+    in_stretches,
+    stretch_count,
+    weights,
+    with_hazard,
+)
 from assessment.categories import category
+from assessment.primary.sections import with_factor
 
 
 def rank_measures(measures: Measures, sections: pd.DataFrame, bounds: np.ndarray) -> pd.DataFrame:
     """The listed objects in order, with what each step gains.
 
-    `sections` has traject, mechanism, p_ref, n_section and p_section_with. The rows gain `step`,
-    `steps`, `r_after`, `category_after`, `gain` and `rank`.
+    `sections` is the assembled layer. The rows gain `step`, `steps`, `r_after`, `category_after`,
+    `gain` and `rank`. The gain is that of the cautious bound.
     """
     steps = _in_steps(measures.listed)
-    r_before, r_after = _governing_r(
-        steps, measures.staying.groupby("section")["r"].max().clip(lower=1)
-    )
+    r_after = _r_after(steps, measures.staying.groupby("section")["r"].max().clip(lower=1))
     section = sections.join(_rest_of_traject(sections)).reindex(steps["section"])
     section = section.set_axis(steps.index)
-    p_before = np.minimum(r_before * section["p_ref"], 1)
-    p_after = np.minimum(r_after * section["p_ref"], 1)
+    p_after = with_factor(section["p_ref"], r_after)
     steps = steps.assign(
         r_after=r_after.where(steps["r"].notna() | section["p_ref"].notna()),
         category_after=category(p_after, bounds[steps["section"]]),
-        gain=_gain(section, p_before, p_after),
+        gain=_gain(section, *_section_probabilities(steps, measures.staying, sections)),
     )
     gain_per_object = steps.groupby("section")["gain"].transform("sum") / steps["steps"]
     order = np.lexsort((steps["step"], steps["section"], steps["steps"], -gain_per_object))
@@ -44,18 +48,49 @@ def _in_steps(listed: pd.DataFrame) -> pd.DataFrame:
     return steps.assign(step=by_section.cumcount() + 1, steps=by_section["r"].transform("size"))
 
 
-def _governing_r(steps: pd.DataFrame, staying_r: pd.Series) -> tuple[pd.Series, pd.Series]:
-    """The section's r before each step and after it: the highest of the objects still there."""
+def _r_after(steps: pd.DataFrame, staying_r: pd.Series) -> pd.Series:
+    """The section's r after each step: the highest of the objects still there."""
     of_staying = steps["section"].map(staying_r).fillna(1.0)
     before = steps["r"].fillna(1)[::-1].groupby(steps["section"]).cummax()[::-1]
-    after = before.groupby(steps["section"]).shift(-1).fillna(of_staying)
-    return np.maximum(before, of_staying), np.maximum(after, of_staying)
+    return np.fmax(before.groupby(steps["section"]).shift(-1), of_staying)
 
 
-def _gain(section: pd.DataFrame, p_before: pd.Series, p_after: pd.Series) -> np.ndarray:
-    """The fall in the traject's probability [1/year], from that of one cross-section."""
-    before = at_least_once(p_before, section["n_section"].fillna(1))
-    after = at_least_once(p_after, section["n_section"].fillna(1))
+def _section_probabilities(
+    steps: pd.DataFrame, staying: pd.DataFrame, sections: pd.DataFrame
+) -> tuple[np.ndarray, np.ndarray]:
+    """The probability of its section before each step and after it, as the assembly gives it."""
+    # What stays goes in a step after the last.
+    of_staying = staying["section"].map(steps.groupby("section").size())
+    columns = ["section", "from_m", "to_m", "r", "step"]
+    objects = pd.concat([steps[columns], staying.assign(step=of_staying + 1)[columns]])
+    objects = objects.dropna(subset="step").astype({"section": int, "step": int})
+    sections = sections.assign(stretches=stretch_count(sections))
+
+    before, after = np.full((2, len(steps)), np.nan)
+    rows_of = steps.groupby("section").indices
+    for number, placed in in_stretches(sections, objects).groupby("section"):
+        rows, section = rows_of[number], sections.loc[number]
+        p = _step_by_step(section, placed, len(rows))
+        before[rows], after[rows] = p[:-1], p[1:]
+        # Trees that stay may gain from standing alone. The last step is credited with that.
+        before[rows[-1]] += np.fmax(section["p_section_with"] - p[0], 0)
+    return before, after
+
+
+def _step_by_step(section: pd.Series, placed: pd.DataFrame, steps: int) -> np.ndarray:
+    """The probability of one section at first, and after each of its steps."""
+    stretches, column = np.unique(placed["stretch"], return_inverse=True)
+    r_of_step = np.ones((steps + 1, len(stretches)))
+    np.fmax.at(r_of_step, (placed["step"].to_numpy() - 1, column), placed["r"].to_numpy(float))
+    r_left = np.maximum.accumulate(r_of_step[::-1])[::-1]
+    worst_first = -np.sort(-r_left, axis=1)
+    p, n = section["p_ref"], np.fmax(section["n_section"], 1)
+    share = weights(np.arange(len(stretches)), n, section["stretches"])
+    return with_hazard(at_least_once(p, n), added_hazard(p, worst_first) @ share)
+
+
+def _gain(section: pd.DataFrame, before: np.ndarray, after: np.ndarray) -> np.ndarray:
+    """The fall in the probability of the traject's mechanism [1/year], from that of a section."""
     weakest_other = section["highest_other"]
     return np.where(
         section["mechanism"].isin(CORRELATED),

@@ -8,6 +8,9 @@ from assessment.errors import AssessmentError
 
 LENGTH_EFFECTS = ("full", "fraction", "none")
 GRADES = ("A+", "A", "B", "C", "D")
+FAILING_GRADES = ("C", "D")
+# One storm loads all sections at once, so the weakest decides.
+CORRELATED = ("GEKB", "GEBU", "HT")
 
 
 def checked(probability: ArrayLike, name: str = "a probability") -> np.ndarray:
@@ -62,12 +65,19 @@ def class_of(probability: float, bounds: ArrayLike, names: tuple[str, ...]) -> s
 
 
 def grade(
-    probability: float, signal_norm: float, lower_limit: float, partial: bool = False
+    probability: float,
+    signal_norm: float,
+    lower_limit: float,
+    partial: bool = False,
+    omega: float = 1.0,
 ) -> str | None:
-    """A+ to s/30, A to s, B to o, C to 30o, else D. A partial result can only show C or D."""
-    bounds = [signal_norm / 30, signal_norm, lower_limit, 30 * lower_limit]
+    """A+ to ωs/30, A to ωs, B to ωo, C to 30o, else D. A partial result can only show C or D.
+
+    ω is a mechanism's share of the norm. These are the limits of WBI2017's It to VIt.
+    """
+    bounds = [omega * signal_norm / 30, omega * signal_norm, omega * lower_limit, 30 * lower_limit]
     graded = class_of(probability, bounds, GRADES)
-    return None if partial and graded not in ("C", "D") else graded
+    return None if partial and graded not in FAILING_GRADES else graded
 
 
 def covered_length(start: ArrayLike, end: ArrayLike, length: float) -> float:

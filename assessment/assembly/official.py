@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from assessment.assembly.combine import checked, class_of, independent_sum
+from assessment.assembly.combine import FAILING_GRADES, checked, class_of, independent_sum
 from assessment.categories import category_bounds
 
 BOI_CLASSES = ("+III", "+II", "+I", "0", "-I", "-II", "-III")
@@ -53,7 +53,7 @@ def wbi_grade(categories: Sequence[str], partial: bool) -> str | None:
     known = [MECHANISM_CATEGORIES.index(name) for name in categories if name != "VIIt"]
     worst = _GRADE_OF[max(known)] if known else None
     partial = partial or len(known) < len(categories)
-    return None if partial and worst not in ("C", "D") else worst
+    return None if partial and worst not in FAILING_GRADES else worst
 
 
 def combined_layout(sections: pd.DataFrame, length_m: float, order: Sequence[str]) -> pd.DataFrame:

@@ -6,25 +6,24 @@ import numpy as np
 import pandas as pd
 
 from assessment.assembly.combine import (
-    at_least_once,
-    checked,
+    CORRELATED,
+    FAILING_GRADES,
     covered_length,
     grade,
     independent_sum,
-    section_factor,
 )
-from assessment.categories import LENGTH_EFFECT
+from assessment.assembly.sections import section_level
+from assessment.categories import OMEGA
 from assessment.terms import MECHANISMS
 
-# One storm loads all sections at once, so the weakest decides.
-CORRELATED = ("GEKB", "GEBU", "HT")
 # Chainages are typed in whole metres; a gap up to this is rounding.
 GAP_M = 1.0
-_VARIANTS = ("without", "with", "upper")
+_VARIANTS = ("without", "with", "upper", "with_low")
 _COLUMNS = [
     *("traject", "mechanism", "p_without", "p_with", "grade_without", "grade_with", "partial"),
     *("p_upper", "grade_upper", "partial_without", "uncovered_m"),
     *("p_without_dependent", "p_without_independent", "p_with_dependent", "p_with_independent"),
+    *("p_with_low", "grade_with_low"),
 ]
 
 
@@ -33,23 +32,25 @@ def assemble_run(
     trajects: pd.DataFrame,
     length_effect: str = "full",
     cap: float | None = None,
+    stretches: pd.DataFrame | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The assembly per traject and mechanism, and the sections ranked by what objects add.
 
     `sections` has traject, mechanism, section_id, from_m, to_m, level, a, b, p_ref, r and
-    r_upper; `trajects` has traject, signal_norm, lower_limit and length_m. The ranking has the
-    index of `sections`. docs/assembly.md describes both results.
+    r_upper; `trajects` has traject, signal_norm, lower_limit and length_m. Both may have the other
+    columns of a run's layers, and `stretches` is its layer `weakened_stretches`. The ranking has
+    the index of `sections`. docs/assembly.md describes both results.
     """
-    table = _section_level(sections.reset_index(drop=True), length_effect, cap)
+    table = section_level(sections, stretches, length_effect, cap)
     rows = []
     for traject in trajects.to_dict("records"):
         in_traject = table[table["traject"] == traject["traject"]]
         parts = [
-            _mechanism(in_traject[in_traject["mechanism"] == name], name, traject["length_m"])
+            _mechanism(in_traject[in_traject["mechanism"] == name], name, traject)
             for name in dict.fromkeys([*MECHANISMS, *in_traject["mechanism"]])
         ]
         rows += [_graded(part, traject) for part in (*parts, _all(parts))]
-    ranking = table[["n_section", "p_section_without", "p_section_with", "p_section_upper"]].copy()
+    ranking = table[["n_section", *(f"p_section_{variant}" for variant in _VARIANTS)]].copy()
     added = table["p_section_with"] - table["p_section_without"]
     ranking["p_added"] = added.where(table["r_known"] | (added > 0))
     by_traject = added.where(added > 0).groupby(table["traject"])
@@ -57,45 +58,45 @@ def assemble_run(
     return pd.DataFrame(rows, columns=_COLUMNS), ranking.set_axis(sections.index)
 
 
-def _section_level(sections: pd.DataFrame, length_effect: str, cap: float | None) -> pd.DataFrame:
-    def column(name: str) -> np.ndarray:
-        return sections[name].to_numpy(dtype=float, na_value=np.nan)
-
-    p, r, r_upper = checked(column("p_ref"), "p_ref"), column("r"), column("r_upper")
-    start, end = column("from_m"), column("to_m")
-    start, end = np.minimum(start, end), np.maximum(start, end)
-    standard = [LENGTH_EFFECT.get(name, (np.nan, np.nan)) for name in sections["mechanism"]]
-    standard_a, standard_b = np.reshape(standard, (-1, 2)).T
-    a = np.where(np.isnan(column("a")), standard_a, column("a"))
-    b = np.where(np.isnan(column("b")), standard_b, column("b"))
-    exempt = sections["level"].isin(["section"]) | sections["mechanism"].isin(CORRELATED)
-    n = section_factor(end - start, np.nan_to_num(a, nan=1), b, length_effect, cap)
-    n = np.where(exempt | np.isnan(b), 1, n)
-    times = np.nan_to_num(n, nan=1)
-    # An unknown r counts as 1, which is what makes such a result a lower bound.
-    factor = np.fmax(r, 1)
-    return sections[["traject", "mechanism"]].assign(
-        from_m=start,
-        to_m=end,
-        n_section=n,
-        r_known=~np.isnan(r),
-        upper_known=~np.isnan(r + r_upper),
-        p_section_without=at_least_once(p, times),
-        p_section_with=at_least_once(np.minimum(p * factor, 1), times),
-        p_section_upper=at_least_once(np.minimum(p * np.fmax(r_upper, factor), 1), times),
-    )
+def on_primary_trajects(
+    sections: pd.DataFrame, trajects: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Of a run's layers, what is assembled. A section along no line is no part of a traject."""
+    primary = trajects[trajects["signal_norm"].notna()]
+    along = sections["traject"].isin(primary["traject"]) & sections["from_m"].notna()
+    return sections[along], primary
 
 
-def _mechanism(sections: pd.DataFrame, name: str, length_m: float) -> dict[str, Any]:
+def whole_length(traject: dict[Any, Any]) -> float:
+    """Of its reference line, or the length that is stated for it if that is more [m]."""
+    return float(np.fmax(traject["length_m"], _number(traject, "stated_length_m")))
+
+
+def share_of_norm(sections: pd.DataFrame, mechanism: str) -> float:
+    """ω: the strictest that these sections state, or else that of WBI2017, or else NaN."""
+    stated = sections["omega"].min()
+    return OMEGA.get(mechanism, np.nan) if pd.isna(stated) else stated
+
+
+def _number(traject: dict[Any, Any], name: str) -> float:
+    return np.nan if pd.isna(traject.get(name)) else traject[name]
+
+
+def _mechanism(sections: pd.DataFrame, name: str, traject: dict[Any, Any]) -> dict[str, Any]:
     known = sections[sections["p_section_without"].notna()]
-    uncovered = length_m - covered_length(known["from_m"], known["to_m"], length_m)
+    length = whole_length(traject)
+    # A section in several parts covers less than lies between its ends.
+    covered = min(covered_length(known["from_m"], known["to_m"], length), known["covered_m"].sum())
     lacking = sections[["p_section_without", "n_section"]].isna().to_numpy().any()
-    partial = bool(known.empty or lacking or not uncovered <= GAP_M)
+    partial_without = bool(known.empty or lacking or not length - covered <= GAP_M)
+    unplaced = _number(traject, "objects_unplaced") > 0
+    partial = bool(partial_without or unplaced or not known["r_known"].all())
     row: dict[str, Any] = {
         "mechanism": name,
-        "uncovered_m": uncovered,
-        "partial_without": partial,
-        "partial": partial or not known["r_known"].all(),
+        "omega": share_of_norm(sections, name),
+        "uncovered_m": length - covered,
+        "partial_without": partial_without,
+        "partial": partial,
         "partial_upper": partial or not known["upper_known"].all(),
     }
     for variant in _VARIANTS:
@@ -108,7 +109,7 @@ def _mechanism(sections: pd.DataFrame, name: str, length_m: float) -> dict[str, 
 
 def _all(parts: list[dict[str, Any]]) -> dict[str, Any]:
     table = pd.DataFrame(parts)
-    row: dict[str, Any] = {"mechanism": "all", "uncovered_m": table["uncovered_m"].max()}
+    row = {"mechanism": "all", "omega": 1.0, "uncovered_m": table["uncovered_m"].max()}
     for name in table.columns:
         if name.startswith("partial"):
             row[name] = bool(table[name].any())
@@ -119,13 +120,25 @@ def _all(parts: list[dict[str, Any]]) -> dict[str, Any]:
 
 
 def _graded(row: dict[str, Any], traject: dict[Any, Any]) -> dict[str, Any]:
-    signal, limit = (
-        np.nan if pd.isna(traject[name]) else traject[name]
-        for name in ("signal_norm", "lower_limit")
-    )
-    flags = ("partial_without", "partial", "partial_upper")
-    grades = {
-        f"grade_{variant}": grade(row[f"p_{variant}"], signal, limit, row[flag])
-        for variant, flag in zip(_VARIANTS, flags, strict=True)
+    norms = _number(traject, "signal_norm"), _number(traject, "lower_limit")
+    # Without a share of its own, a mechanism can exceed the whole norm, but never pass.
+    no_share = bool(np.isnan(row["omega"]))
+    omega = 1.0 if no_share else row["omega"]
+
+    def graded(variant: str, flag: str) -> str | None:
+        return grade(row[f"p_{variant}"], *norms, row[flag] or no_share, omega)
+
+    mild = graded("with_low", "partial")
+
+    def cautious(variant: str, flag: str) -> str | None:
+        """If it cannot pass, it is graded only where the mild bound fails."""
+        can_pass = not (row[flag] or no_share)
+        return graded(variant, flag) if can_pass or mild in FAILING_GRADES else None
+
+    return row | {
+        "traject": traject["traject"],
+        "grade_without": graded("without", "partial_without"),
+        "grade_with_low": mild,
+        "grade_with": cautious("with", "partial"),
+        "grade_upper": cautious("upper", "partial_upper"),
     }
-    return {"traject": traject["traject"], **row, **grades}

@@ -37,6 +37,7 @@ def compare_strategies(sections: pd.DataFrame, costs: UnitCosts) -> pd.DataFrame
     """Net present cost plus risk of each strategy, and the cheapest.
 
     `sections` has p_ref, r, objects, length_m, n_section and requirement (of a cross-section).
+    With `p_section_with`, objects add that much risk, and not r times the whole section's.
     Every strategy reinforces in the year that the section passes its requirement, enough to last
     to the horizon; `reinforce` does so at once. Where an input is unknown, so is the result.
     """
@@ -55,6 +56,7 @@ def compare_strategies(sections: pd.DataFrame, costs: UnitCosts) -> pd.DataFrame
         "remove": _Plan(np.ones_like(r), objects * costs.removal_per_object),
         "reinforce": _Plan(r, nothing, reinforces_at_once=True),
     }
+    weakened = _weakened_share(sections)[:, None]
     result = pd.DataFrame(index=sections.index)
     for name, plan in plans.items():
         p = np.minimum(aged * plan.r, 1 - 1e-16)  # by section (rows) and year (columns)
@@ -69,7 +71,8 @@ def compare_strategies(sections: pd.DataFrame, costs: UnitCosts) -> pd.DataFrame
         gain = np.maximum(beta_from_probability(requirement) - beta_at_horizon, 0)
         p = np.where(years >= works_year, probability_from_beta(beta + gain), p)
         works = length * (costs.reinforcement_per_m + costs.reinforcement_per_m_per_beta * gain)
-        risk = at_least_once(p, n) @ discount * costs.damage
+        mean_r = 1 + weakened * (plan.r - 1)  # p is that of the worst stretch
+        risk = at_least_once(p * (mean_r / plan.r), n) @ discount * costs.damage
         result[f"total_{name}"] = (
             plan.outlay + built * works * discount[works_year]
         ).ravel() + risk
@@ -81,3 +84,13 @@ def compare_strategies(sections: pd.DataFrame, costs: UnitCosts) -> pd.DataFrame
     result["best"] = np.where(np.isnan(totals).any(axis=1), "unknown", best)
     first = ["best", "year_without", "year_with"]
     return result[first + [f"total_{name}" for name in STRATEGIES]]
+
+
+def _weakened_share(sections: pd.DataFrame) -> np.ndarray:
+    """The share of a section that would have to have its r, to give the assembled probability."""
+    names = ["p_ref", "r", "n_section", "p_section_with"]
+    p_ref, r, n, p_section = sections.reindex(columns=names).astype(float).to_numpy().T
+    with np.errstate(divide="ignore", invalid="ignore"):
+        share = (at_least_once(p_section, 1 / n) / p_ref - 1) / (r - 1)
+    # Where failure is certain, the probability no longer tells.
+    return np.where(np.isfinite(share) & (p_section < 1 - 1e-9), share.clip(0, 1), 1.0)

@@ -2,62 +2,96 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 
 from assessment.categories import category
+from assessment.primary.rules import SMALLEST
 from assessment.terms import NO_CATEGORY, PASSED
 
 
 def sections_with_objects(
     sections: pd.DataFrame, bounds: np.ndarray, cases: pd.DataFrame, outcomes: pd.DataFrame
 ) -> pd.DataFrame:
-    """Per section: `objects`, `objects_unknown`, `r`, `r_upper`, `p_with` and `category_with`.
+    """Per section what `_influence` gives, and `p_with` and `category_with` at its worst object.
 
     `sections` has `p_ref`, `category_ref`, and whether its mechanism is `assessed`.
     """
-    influence = section_influence(cases, outcomes, len(sections))
-    influence.loc[~sections["assessed"], ["r", "r_upper"]] = np.nan
-    p_with = np.minimum(influence["r"] * sections["p_ref"], 1.0)
+    influence = _influence(counted_cases(cases), outcomes, len(sections))
+    influence.loc[~sections["assessed"], ["r", "r_low", "r_upper"]] = np.nan
+    p_with = with_factor(sections["p_ref"], influence["r"])
     category_with = pd.Series(category(p_with, bounds[sections.index]), sections.index)
 
     # Without a probability, a section keeps its category if all its objects have passed.
     all_passed = ~sections.index.isin(cases.loc[~cases["verdict"].isin(PASSED), "section"])
     keeps_category = sections["p_ref"].isna() & all_passed & sections["assessed"]
     category_with = category_with.mask(keeps_category, sections["category_ref"])
-    category_with = category_with.mask(influence["objects_unknown"] > 0, NO_CATEGORY)
-    return influence.assign(p_with=p_with, category_with=category_with)
+    unknown = (influence["objects_unknown"] > 0) | (influence["objects_unbounded"] > 0)
+    return influence.assign(p_with=p_with, category_with=category_with.mask(unknown, NO_CATEGORY))
 
 
-def section_influence(cases: pd.DataFrame, outcomes: pd.DataFrame, count: int) -> pd.DataFrame:
-    """Per section: `objects`, `objects_unknown`, `r` and `r_upper`.
+def with_factor(p_ref: ArrayLike, r: ArrayLike) -> np.ndarray:
+    """r × p_ref, at most 1.
 
-    r is the highest of the objects' r. An object of unknown zone leaves r_upper unknown, and r too
-    if there is no other.
+    Where p_ref is 0, r is a factor on SMALLEST. Only a supplied result makes something of that.
     """
-    counted = (cases["section"] >= 0) & (cases["verdict"] != "not_applicable")
-    cases = cases.loc[counted, ["section", "object", "zone", "r", "outcome"]]
-    cases = cases.sort_values("r", ascending=False)
-    objects = cases.drop_duplicates(["section", "object"])
-    unlocated = cases[cases["zone"] == "unknown"].drop_duplicates(["section", "object"])
-    objects_unknown = np.bincount(unlocated["section"], minlength=count)
+    p_ref = np.asarray(p_ref, dtype=float)
+    p = np.minimum(np.maximum(p_ref, SMALLEST) * np.asarray(r, dtype=float), 1.0)
+    return np.where((p_ref == 0) & (p < SMALLEST**0.5), 0.0, p)
 
-    r = objects.groupby("section")["r"].max().clip(lower=1).reindex(range(count), fill_value=1.0)
-    r_upper = _expected_worst(objects[objects["r"].notna()], outcomes, count)
+
+def counted_cases(cases: pd.DataFrame) -> pd.DataFrame:
+    """The cases that bear on a section, highest r first.
+
+    One is `unbounded` if its r is no cautious bound: it has none, its section's result contradicts
+    the data, or a judgement without a number fails it. `r_mild` is 1 where r does not decide.
+    """
+    cases = cases[(cases["section"] >= 0) & (cases["verdict"] != "not_applicable")]
+    contradicted = cases["waits_for"] == "reference"
+    judged = cases["detailed_method"] == "qualitative"
+    unbounded = cases["r"].isna() | contradicted | (judged & (cases["verdict"] == "insufficient"))
+    counted = cases[["section", "object", "zone", "from_m", "to_m", "outcome"]].assign(
+        r=cases["r"].clip(lower=1),
+        r_mild=cases["r_mild"].mask(unbounded | judged, 1.0).clip(lower=1),
+        unbounded=unbounded & cases["ipo_class"].isna(),  # a regional dike has no r at all
+    )
+    return counted.sort_values("r", ascending=False)
+
+
+def _influence(cases: pd.DataFrame, outcomes: pd.DataFrame, count: int) -> pd.DataFrame:
+    """Per section its numbers of objects, the highest `r` and `r_low` of those, and `r_upper`.
+
+    An object of unknown zone leaves r_upper unknown, and r too if there is no other.
+    """
+
+    def objects(among: pd.DataFrame) -> np.ndarray:
+        return np.bincount(among.drop_duplicates(["section", "object"])["section"], minlength=count)
+
+    highest = cases.groupby("section")[["r", "r_mild"]].max().reindex(range(count), fill_value=1.0)
+    objects_unknown = objects(cases[cases["zone"] == "unknown"])
+    with_r = cases.dropna(subset="r")
+    r_upper = expected_worst(with_r, with_r["section"].to_numpy(), count, outcomes)
     return pd.DataFrame(
         {
-            "objects": np.bincount(objects["section"], minlength=count),
+            "objects": objects(cases),
             "objects_unknown": objects_unknown,
-            "r": r,
-            "r_upper": np.where(objects_unknown > 0, np.nan, np.maximum(r_upper, r)),
+            "objects_unbounded": objects(cases[cases["unbounded"]]),
+            "r": highest["r"],
+            "r_low": highest["r_mild"].where(highest["r"].notna()),
+            "r_upper": np.where(objects_unknown > 0, np.nan, np.maximum(r_upper, highest["r"])),
         }
     )
 
 
-def _expected_worst(objects: pd.DataFrame, outcomes: pd.DataFrame, count: int) -> np.ndarray:
-    """Per section E[the highest factor of its objects], if those fail independently.
+def expected_worst(
+    cases: pd.DataFrame, group: np.ndarray, count: int, outcomes: pd.DataFrame
+) -> np.ndarray:
+    """Per group E[the highest factor of its objects], if those fail independently.
 
-    E = 1 + ∫ P(highest > x) dx from 1, with P(highest ≤ x) = Π P(factor ≤ x).
+    E = 1 + ∫ P(highest > x) dx from 1, with P(highest ≤ x) = Π P(factor ≤ x). Of an object, the
+    first case counts.
     """
+    objects = cases.assign(group=group).drop_duplicates(["group", "object"])
     used, outcome_of_object = np.unique(objects["outcome"], return_inverse=True)
     outcomes = outcomes[outcomes["outcome"].isin(used)]
     factors = outcomes["factor"].clip(lower=1).to_numpy()
@@ -69,7 +103,7 @@ def _expected_worst(objects: pd.DataFrame, outcomes: pd.DataFrame, count: int) -
     log_at_most = np.log(chance_of_level.cumsum(axis=1).clip(1e-300, 1))
 
     objects_per_outcome = coo_array(
-        (np.ones(len(objects)), (objects["section"], outcome_of_object)), (count, len(used))
+        (np.ones(len(objects)), (objects["group"], outcome_of_object)), (count, len(used))
     )
     exceeded = -np.expm1(objects_per_outcome.tocsr() @ log_at_most)
     return 1 + exceeded[:, :-1] @ np.diff(levels)

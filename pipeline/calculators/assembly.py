@@ -12,12 +12,13 @@ def assemble_tables(
     length_effect: str = "full",
     cap: float | None = None,
     rules: str | None = None,
+    stretches: pd.DataFrame | None = None,
 ) -> dict[str, pd.DataFrame]:
     """The tables `assembly` and `ranking`; with official rules also `official` and `layout`."""
     parts: dict[str, list[pd.DataFrame]] = {}
     dated = "year" in sections and sections["year"].notna().any()
     for year, rows in sections.groupby("year") if dated else [(None, sections)]:
-        assembly, ranking = assemble_run(rows, trajects, length_effect, cap)
+        assembly, ranking = assemble_run(rows, trajects, length_effect, cap, stretches)
         rows = rows.drop(columns=ranking.columns, errors="ignore").join(ranking)
         ranked = rows[["traject", "mechanism", "section_id", *ranking.columns]].sort_values("rank")
         found = [("assembly", assembly), ("ranking", ranked)]

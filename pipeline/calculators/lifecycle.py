@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from assessment.assembly.sections import r_is_known
 from assessment.lifecycle.case import Case
 from assessment.lifecycle.sections import UnitCosts, compare_strategies
 from assessment.lifecycle.simulate import Outcome
-from pipeline.calculators.section_table import read_run
 from pipeline.calculators.settings import validated
+from pipeline.calculators.stored_run import read_run
 from pipeline.errors import InputError
 from pipeline.readers.toml import read_toml
 from pipeline.support.files import write_fresh
@@ -33,7 +34,9 @@ def load_case(path: Path, changes: dict[str, float] | None = None) -> Case:
 def strategies_of_run(run: Path, costs: Path) -> pd.DataFrame:
     """The best strategy for each section and mechanism of a run."""
     unit_costs = validated(UnitCosts, read_toml(costs), costs)
-    sections, trajects = read_run(run)
+    stored = read_run(run)
+    sections, trajects = stored.sections, stored.trajects
+    sections["r"] = sections["r"].where(r_is_known(sections))
     limit = sections["traject"].map(trajects.set_index("traject")["lower_limit"])
     sections["requirement"] = limit * sections["omega"] / sections["N"]
     sections["length_m"] = (sections["to_m"] - sections["from_m"]).abs()

@@ -1,4 +1,4 @@
-"""Sections from a run's GeoPackage or a plain table, and results to a CSV file."""
+"""Sections from a plain table, and results to a CSV file."""
 
 from pathlib import Path
 
@@ -22,15 +22,7 @@ from pipeline.support.files import write_fresh
 from pipeline.support.issues import Issues
 
 _VRTOOL = {"OVERFLOW": "GEKB", "STABILITYINNER": "STBI", "PIPING": "STPH", "REVETMENT": "GEBU"}
-_LEAST = {"length_m": 0, "a": 0, "b": 0, "omega": 0, "N": 1, "r": 1, "r_upper": 1}
-
-
-def read_run(path: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The sections and the primary trajects of a run."""
-    sections, trajects = (read_table(Source(path, n), Issues()) for n in ("sections", "trajects"))
-    if not {"p_ref", "r_upper", "objects", "N"} <= set(sections) or "signal_norm" not in trajects:
-        raise InputError(f"{path}: this is not a result of `nwo run`. Give its nwo.gpkg.")
-    return sections.reset_index(drop=True), trajects[trajects["signal_norm"].notna()]
+_LEAST = {"length_m": 0, "a": 0, "b": 0, "omega": 0, "N": 1, "r": 1, "r_low": 1, "r_upper": 1}
 
 
 def read_sections(path: Path, values: str | None, level: str | None) -> pd.DataFrame:
@@ -71,6 +63,7 @@ def read_sections(path: Path, values: str | None, level: str | None) -> pd.DataF
         refuse(rows["year"].isna(), "fill in the year")
     if find_usual(table.columns, ["r"]) is None:
         rows["r"] = 1.0
+    refuse(rows["r_low"] > rows["r"], "r_low is the mild bound, and cannot be more than r")
     rows["r_upper"] = rows["r_upper"].fillna(rows["r"])
 
     if years := [name for name in table.columns if name.isdecimal()]:

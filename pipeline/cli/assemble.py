@@ -11,7 +11,10 @@ def command(
     signal_norm: Annotated[str | None, typer.Option(help="For a table, e.g. 1/30000.")] = None,
     lower_limit: Annotated[str | None, typer.Option(help="For a table, e.g. 1/10000.")] = None,
     length: Annotated[float | None, typer.Option(help="For a table: the traject, in m.")] = None,
-    length_effect: Literal["full", "fraction", "none"] = "full",
+    length_effect: Annotated[
+        Literal["full", "fraction", "none"] | None,
+        typer.Option(help="Within a section. Default: that of the run, or else full."),
+    ] = None,
     cap: Annotated[float | None, typer.Option(help="The largest N of a section.")] = None,
     level: Annotated[
         Literal["section", "cross_section"] | None, typer.Option(help="What the values hold for.")
@@ -28,14 +31,26 @@ def command(
     """Assemble sections to the flood probability and grade of a traject."""
     import pandas as pd
 
+    from assessment.assembly.traject import on_primary_trajects
     from pipeline.calculators.assembly import assemble_tables
-    from pipeline.calculators.section_table import read_run, read_sections, records, write_csv
+    from pipeline.calculators.section_table import read_sections, records, write_csv
+    from pipeline.calculators.stored_run import read_run
     from pipeline.errors import InputError, about
     from pipeline.readers.values import parse_probability
-    from pipeline.support.console import print_json, print_table
+    from pipeline.support.console import notice, print_json, print_table
 
+    stretches = None
     if table.suffix.lower() == ".gpkg" and not (signal_norm or lower_limit or length):
-        sections, trajects = read_run(table)
+        run = read_run(table)
+        sections, trajects = on_primary_trajects(run.sections, run.trajects)
+        stretches, length_effect = run.stretches, length_effect or run.length_effect
+        cap = run.cap if cap is None else cap
+        if run.is_earlier:
+            notice(
+                f"{table}: an earlier version made this, without a mild bound or the places of the "
+                "objects. Today's rules may give another result than it holds. Run the project "
+                "again to narrow the bounds."
+            )
     elif not (signal_norm and lower_limit and length and length > 0):
         raise InputError(f"{table}: give the traject's --signal-norm, --lower-limit and --length.")
     else:
@@ -49,16 +64,18 @@ def command(
         trajects = pd.DataFrame({"traject": [table.stem], "length_m": length})
         trajects = trajects.assign(signal_norm=signal, lower_limit=limit)
     with about(table):
-        tables = assemble_tables(sections, trajects, length_effect, cap, rules)
+        tables = assemble_tables(sections, trajects, length_effect or "full", cap, rules, stretches)
     if out:
         for name, frame in tables.items():
             write_csv(frame, out / f"{name}.csv")
     if as_json:
         return print_json({name: records(frame) for name, frame in tables.items()})
-    shown = ["traject", "year", "mechanism", "p_without", "p_with", "grade_without", "grade_with"]
+    shown = ["traject", "year", "mechanism", "p_without", "p_with_low", "p_with"]
+    shown += ["grade_without", "grade_with_low", "grade_with"]
+    shown += ["probability_low", "probability", "class_low", "class", "partial"]
     for title, frame in (("Assembly", tables["assembly"]), (rules, tables.get("official"))):
         if frame is not None:
-            frame = frame.filter([*shown, "probability", "class", "partial"])
+            frame = frame.filter(shown)
             print_table(list(frame), (list(row.values()) for row in records(frame)), title)
     if tables["assembly"]["partial"].any():
-        print("A partial result is a lower bound: it can show grade C or D, but no pass.")
+        print("A partial result is a lower bound: it never passes, and fails only if `_low` does.")

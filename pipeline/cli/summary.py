@@ -5,8 +5,11 @@ import pandas as pd
 from assessment.terms import VERDICTS
 from pipeline.run import Result
 from pipeline.support.console import print_table
+from pipeline.writers.report.answer import assembly_row
 
 _ISSUES_SHOWN = 8
+_TRAJECTS_IN_FULL = 2  # of more, only the totals are shown
+_PLAIN_SIGNS = str.maketrans({"≥": ">=", "→": "->", "–": "-"})
 
 
 def print_summary(result: Result) -> None:
@@ -37,9 +40,29 @@ def print_summary(result: Result) -> None:
             f"The detailed assessment awaits {len(layers['worklist'])} result(s). Fill in a copy "
             "of the worklist and name it as `calculations`."
         )
+    _print_assembly(layers["assembly"])
     print_issues(layers["issues"], _ISSUES_SHOWN)
     for path in result.files:
         print(f"Wrote {path}")
+
+
+def _print_assembly(assembly: pd.DataFrame) -> None:
+    shown = assembly.dropna(subset="p_without")
+    if shown["traject"].nunique() > _TRAJECTS_IN_FULL:
+        shown = shown[shown["mechanism"] == "all"]
+    if shown.empty:
+        return
+    rows = []
+    for row in shown.to_dict("records"):
+        cells = assembly_row(row, "en")
+        texts = [cells[name] for name in ("mechanism", "without", "with", "grade")]
+        # A console on Windows may lack these signs.
+        rows.append([row["traject"], *(text.translate(_PLAIN_SIGNS) for text in texts)])
+    print()
+    header = ["traject", "mechanism", "without objects", "with objects", "grade"]
+    print_table(header, rows, title="Probability of flooding per year")
+    if shown["partial"].any():
+        print(">= marks a partial result: it never passes, and fails only on its lowest value.")
 
 
 def print_issues(issues: pd.DataFrame, most: int | None = None) -> None:

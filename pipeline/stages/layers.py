@@ -89,6 +89,10 @@ _SECTIONS = [
     "a",
     "b",
     "N",
+    "r_low",
+    "objects_unbounded",
+    "a_section",
+    "covered_m",
 ]
 
 
@@ -210,7 +214,11 @@ def section_layer(
         if len(spans):
             pieces = span_lines(dike.line, spans["from_m"].to_numpy(), spans["to_m"].to_numpy())
             shapely.multilinestrings(pieces, indices=spans["section"], out=geometry)
-    shown = table[_SECTIONS].round({"from_m": 3, "to_m": 3})
+    parts = sections.spans["to_m"] - sections.spans["from_m"]
+    covered = parts.groupby(sections.spans["section"]).sum()
+    table["covered_m"] = covered.reindex(table.index).clip(upper=table["to_m"] - table["from_m"])
+    table["a_section"] = table.get("sensitive_fraction", np.nan)
+    shown = table[_SECTIONS].round({"from_m": 3, "to_m": 3, "covered_m": 3})
     return gpd.GeoDataFrame(shown, geometry=geometry, crs=project.crs)
 
 

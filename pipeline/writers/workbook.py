@@ -20,6 +20,7 @@ _SHEETS = (
     "results",
     "sections",
     "assembly",
+    "weakened_stretches",
     "measures",
     "robustness",
     "overrides",

@@ -66,17 +66,7 @@ def _traject(traject: pd.Series, assembly: pd.DataFrame, info: pd.Series) -> dic
     language = info["language"]
     own = assembly[assembly["traject"] == traject["traject"]]
     own = own[own["mechanism"].isin([*info["mechanisms"].split(","), "all"])]
-    rows = [
-        {
-            "mechanism": row["mechanism"],
-            "without": one_in(row["p_without"], language, row["partial_without"]),
-            "with": one_in(row["p_with"], language, row["partial"]),
-            "grades": [
-                g if isinstance(g, str) else "–" for g in (row["grade_without"], row["grade_with"])
-            ],
-        }
-        for row in own.to_dict("records")
-    ]
+    rows = [assembly_row(row, language) for row in own.to_dict("records")]
     return {
         "id": traject["traject"],
         "ipo_class": traject["ipo_class"] if pd.notna(traject["ipo_class"]) else None,
@@ -84,6 +74,26 @@ def _traject(traject: pd.Series, assembly: pd.DataFrame, info: pd.Series) -> dic
         "limit": one_in(traject["lower_limit"], language, digits=6),
         "rows": rows,
         "partial": own["partial"].any(),
+        "has_range": any(row["is_range"] for row in rows),
+    }
+
+
+def assembly_row(row: dict[Any, Any], language: str) -> dict[str, Any]:
+    """A row of `assembly` as it is shown: with objects, from the mild bound to the cautious one."""
+    span = words(language)["page"]["range"]
+    low, high = (one_in(row[name], language) for name in ("p_with_low", "p_with"))
+    at_least = one_in(row["p_with_low"], language, row["partial"])
+    without, mild, cautious = (
+        row[name] if isinstance(row[name], str) else "–"
+        for name in ("grade_without", "grade_with_low", "grade_with")
+    )
+    grade_with = mild if mild == cautious else span.format(mild, cautious)
+    return {
+        "mechanism": row["mechanism"],
+        "without": one_in(row["p_without"], language, row["partial_without"]),
+        "with": at_least if low == high else span.format(at_least, high),
+        "grade": without if without == grade_with else f"{without} → {grade_with}",
+        "is_range": low != high or mild != cautious,
     }
 
 

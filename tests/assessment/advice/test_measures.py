@@ -1,8 +1,6 @@
 import pandas as pd
-import pytest
 
-from assessment.advice.gains import rank_measures
-from assessment.advice.measures import Measures, Stand, propose_measures
+from assessment.advice.measures import Stand, propose_measures
 from assessment.route import assess
 from tests.assessment.tables import cases_of, method_of
 
@@ -39,20 +37,3 @@ def test_two_protected_neighbours_keep_their_section_from_passing():
 def test_an_engineers_verdict_goes_before_ours():
     index = pd.MultiIndex.from_product([range(5), ["STBI"]])
     assert row_of_five(overruled=pd.Series("sufficient", index)).empty
-
-
-@pytest.mark.parametrize(
-    ("mechanism", "gains"),
-    [
-        ("STBI", [3e-6, 0.5e-6]),  # from r = 5 to 2, and then to the 1.5 of what stays
-        ("GEKB", [1e-6, 0]),  # the other section, at 4e-6, soon is the weakest
-    ],
-)
-def test_each_step_gains_until_the_next_object_governs(mechanism, gains):
-    listed = pd.DataFrame({"section": 0, "object_id": ["a", "b"], "r": [2, 5], "protected": False})
-    sections = pd.DataFrame({"p_ref": [1e-6, 4e-6], "p_section_with": [5e-6, 4e-6]})
-    sections = sections.assign(traject="14-2", mechanism=mechanism, n_section=1.0)
-    ranked = rank_measures(Measures(listed, pd.Series({0: 1.5})), sections, method_of().bounds)
-    assert ranked["object_id"].tolist() == ["b", "a"]
-    assert ranked["r_after"].tolist() == [2, 1.5]
-    assert ranked["gain"].tolist() == pytest.approx(gains, rel=1e-4)

@@ -18,6 +18,10 @@ def sections(**changes):
     return table.assign(traject="t", **plain | changes)
 
 
+def of_stbi(table, trajects=TRAJECTS, **options):
+    return assemble_run(table, trajects, **options)[0].set_index("mechanism").loc["STBI"]
+
+
 def whole(table, **options):
     return assemble_run(table, TRAJECTS, **options)[0].iloc[-1]
 
@@ -27,7 +31,7 @@ def whole(table, **options):
     [
         ({}, 2 * (12 + 12 + 2 + 1) + 2),
         ({"cap": 4}, 2 * (4 + 4 + 2 + 1) + 2),
-        ({"length_effect": "fraction"}, 10),
+        ({"length_effect": "fraction"}, 2 * (12 + 12 + 2 + 1) + 2),  # none is stated, so it is 1
         ({"length_effect": "none"}, 10),
     ],
 )
@@ -66,3 +70,109 @@ def test_a_partial_result_can_fail():
 def test_a_wrong_probability_is_refused():
     with pytest.raises(AssessmentError, match="from 0 to 1"):
         whole(sections(p_ref=3000))
+
+
+@pytest.mark.parametrize(
+    ("stated", "times"),
+    [({"a": 0.5}, 12), ({"a": 0.033, "a_section": np.nan}, 24), ({"a": 1, "a_section": 0.25}, 6)],
+)
+def test_only_a_sections_own_fraction_counts(stated, times):
+    row = of_stbi(sections(**stated), length_effect="fraction")
+    assert row.p_without / 1e-15 == pytest.approx(times)
+
+
+@pytest.mark.parametrize(
+    ("limit", "up_to", "above"),
+    [(0.04e-4 / 30, "A+", "A"), (0.04e-4, "A", "B"), (0.04e-3, "B", "C"), (30e-3, "C", "D")],
+)
+def test_a_mechanism_is_graded_against_its_share(limit, up_to, above):
+    for p, expected in ((0.99 * limit, up_to), (1.01 * limit, above)):
+        row = of_stbi(sections(level="section", p_ref=[p, 0] * 6))
+        assert set(row.filter(like="grade")) == {expected}
+
+
+def test_the_strictest_stated_share_counts_and_the_traject_has_the_whole_norm():
+    table = sections(level="section", p_ref=[2e-4, *[0] * 11], omega=[0.5, 0.3] * 6)
+    assert of_stbi(table).grade_without == "B"
+    assert of_stbi(table.assign(omega=[0.5, 0.1] * 6)).grade_without == "C"
+    assert whole(table.assign(p_ref=[9e-4, *[0] * 11])).grade_without == "B"
+    assert whole(table.assign(p_ref=[11e-4, *[0] * 11])).grade_without == "C"
+
+
+@pytest.mark.parametrize(
+    ("p_ref", "r", "expected"), [(1e-9, 1, None), (4e-4, 9, None), (6e-4, 1, "C")]
+)
+def test_a_mechanism_without_a_share_can_only_exceed_the_whole_norm(p_ref, r, expected):
+    rows = assemble_run(sections(p_ref=p_ref, r=r, r_low=1.0), TRAJECTS)[0]
+    grades = rows[rows.mechanism == "STMI"].filter(like="grade").iloc[0]
+    assert {g if isinstance(g, str) else None for g in grades} == {expected}
+
+
+def test_a_whole_result_has_a_grade_for_each_bound():
+    # 24 stretches of 1e-7. The mild bound has one of each section at r_low; the cautious, all at r.
+    row = of_stbi(sections(p_ref=1e-7, r_low=11.0, r=20.0, r_upper=2e4))
+    assert [row.p_without, row.p_with_low, row.p_with] == pytest.approx(
+        [2.4e-6, 4.4e-6, 4.8e-5], rel=1e-4
+    )
+    grades = row[["grade_without", "grade_with_low", "grade_with", "grade_upper"]]
+    assert list(grades) == ["A", "B", "C", "D"]
+
+
+def test_a_partial_result_fails_only_on_its_mild_bound():
+    half = sections(p_ref=1e-7, r_low=1.0, r=1e5)[:1]
+    row = of_stbi(half)
+    assert row.p_with > 30e-3
+    assert row.filter(like="grade").isna().all()
+    row = of_stbi(half.assign(r_low=400.0))  # 11e-7 + 4e-5
+    assert (row.grade_with_low, row.grade_with) == ("C", "D")
+    assert pd.isna(row.grade_without)
+
+
+@pytest.mark.parametrize(
+    ("stated", "uncovered"), [(np.nan, 0), (900, 0), (1201, 1), (1202, 2), (5000, 3800)]
+)
+def test_length_that_is_stated_but_not_given_is_uncovered(stated, uncovered):
+    row = of_stbi(sections(), TRAJECTS.assign(stated_length_m=stated))
+    assert row.uncovered_m == uncovered
+    assert row.partial == row.partial_without == (uncovered > 1)
+    assert pd.isna(row.grade_without) == (uncovered > 1)
+
+
+@pytest.mark.parametrize(
+    ("table", "uncovered"),
+    [
+        (sections(covered_m=500.0), 200),  # each in two parts
+        (sections(from_m=0.0, to_m=600.0), 600),  # on top of each other
+        (sections(p_ref=[1e-15, np.nan] * 6), 600),  # a class, but no probability
+    ],
+)
+def test_only_length_with_a_probability_is_covered(table, uncovered):
+    row = of_stbi(table)
+    assert (row.uncovered_m, row.partial_without) == (uncovered, True)
+
+
+@pytest.mark.parametrize("lacking", ["p_ref", "to_m"])
+def test_a_section_too_many_that_lacks_something_makes_it_partial(lacking):
+    table = pd.concat([sections(), sections(section_id="c", **{lacking: np.nan})[:1]])
+    assert of_stbi(table).partial_without
+
+
+@pytest.mark.parametrize(
+    ("table", "unplaced"),
+    [
+        (sections(objects_unknown=[1, 0] * 6), 0),
+        (sections(objects_unbounded=[0, 1] * 6), 0),
+        (sections(r=[1, np.nan] * 6), 0),
+        (sections(), 1),
+    ],
+)
+def test_an_object_of_unknown_effect_leaves_only_the_result_without_objects_whole(table, unplaced):
+    row = of_stbi(table, TRAJECTS.assign(objects_unplaced=unplaced))
+    assert (row.partial_without, row.grade_without, row.partial) == (False, "A+", True)
+    assert row[["grade_with_low", "grade_with", "grade_upper"]].isna().all()
+
+
+def test_an_unknown_r_upper_gives_no_pass():
+    row = of_stbi(sections(r_upper=[1, np.nan] * 6))
+    assert row.grade_with == "A+"
+    assert pd.isna(row.grade_upper)

@@ -33,3 +33,10 @@ def test_objects_bring_the_year_forward():
     ageing = COSTS.model_copy(update={"beta_loss_per_year": 0.09})
     row = compare_strategies(table, ageing).iloc[0]
     assert (row.year_without, row.year_with) == (9, 5)  # 0.75 / 0.09 and 0.4 / 0.09, rounded up
+
+
+def test_objects_add_the_risk_that_the_assembly_gives_them():
+    # One of eight stretches has r = 3, or 2 once inspected: 10, 9 and 8 times 1e-6 in all.
+    table = sections(p_ref=1e-6, r=[3], n_section=8, p_section_with=1e-5, requirement=1e-5)
+    totals = compare_strategies(table, COSTS).filter(like="total").iloc[0]
+    assert totals.tolist() == pytest.approx([10e4, 9e4 + 200, 8e4 + 2000, 110e4], rel=1e-4)

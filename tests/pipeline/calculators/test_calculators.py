@@ -38,6 +38,37 @@ def test_official_rules(nwo, tmp_path, rules, probability, grade):
     assert (whole["class"], whole.partial) == (grade, False)
 
 
+def assemble_table(nwo, tmp_path, text, *options):
+    (tmp_path / "sections.csv").write_text(text, encoding="utf-8")
+    return nwo("assemble", tmp_path / "sections.csv", *NORMS, "--json", *options)
+
+
+@pytest.mark.parametrize(("a", "expected"), [("", 2e-4), (0.25, 5e-5)])
+def test_the_sensitive_fraction_of_a_section_is_1_unless_it_is_stated(nwo, tmp_path, a, expected):
+    text = f"section_id,mechanism,length_m,probability,a\nx,STBI,1000,1e-5,{a}\n"
+    out = assemble_table(nwo, tmp_path, text, "--length", 1000, "--length-effect", "fraction").out
+    assert json.loads(out)["assembly"][0]["p_without"] == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize("rules", ["wbi2017", "boi2023"])
+@pytest.mark.parametrize("mechanism", ["STBI", "STBU", "GEKB"])
+@pytest.mark.parametrize(("r_low", "grades"), [(1, [None, None]), (2e5, ["C", "D"])])
+def test_a_partial_official_result_fails_only_on_its_mild_bound(
+    nwo, tmp_path, rules, mechanism, r_low, grades
+):
+    text = f"section_id,mechanism,length_m,probability,r,r_low\nx,{mechanism},50,1e-9,1e7,{r_low}\n"
+    out = assemble_table(nwo, tmp_path, text, "--length", 900, "--rules", rules).out
+    whole = json.loads(out)["official"][-1]
+    assert [whole["class_low"], whole["class"]] == grades
+
+
+def test_a_mild_bound_above_the_cautious_one_is_refused(nwo, tmp_path):
+    text = "section_id,mechanism,length_m,probability,r,r_low\nx,STBI,50,1e-9,2,3\n"
+    status, _, err = assemble_table(nwo, tmp_path, text, "--length", 50)
+    assert status == 2
+    assert "r_low is the mild bound" in err
+
+
 def test_a_mistyped_mechanism_is_named(nwo, tmp_path):
     path = tmp_path / "sections.csv"
     text = "section_id,mechanism,length_m,probability\na,STHP,900,1e-6\na,Piping,900,1e-6\n"
