@@ -1,45 +1,102 @@
-"""The ΔF that a tree reads from a shared influence line, against a new search at its position.
+"""Whether a run's verdicts on STBI hold if each object is searched anew, at its very place and size.
 
-Usage: python benchmarks/influence_error.py MODEL.stix ...
+Usage: python benchmarks/influence_error.py PROJECT.toml [COUNT]
+
+It runs the project, and takes COUNT of the decided results at random, of those that have a model.
+The exit status is 1 if a verdict changes.
 """
 
 import sys
-from pathlib import Path
+from dataclasses import dataclass, replace
+from unittest.mock import patch
 
-import numpy as np
+import pandas as pd
 
-from assessment.stability.baseline import baseline, searched_anew
-from assessment.stability.influence_lines import answer
-from assessment.stability.requests import VALUE, Request, read_line
-from assessment.stability.situations import pit, placed, tree
-from pipeline.readers.stix import choose_calculation, read_stix
+from assessment.effects import effects_table
+from assessment.route import assess
+from pipeline.run import run_project
+from pipeline.stages.calculate import Geotechnics
+from pipeline.stages.layers import result_rows
+from pipeline.support.workers import start_workers
 
-POSITIONS = 30  # per model and request
-REQUESTS = [Request("pit"), *(Request("tree", height) for height in (10, 20, 30))]
+DECIDED = ("sufficient", "insufficient")
+TOLERANCE = 0.01  # in the factor
 
 
-def errors(path, rng):
-    """A row per request. Positive where the line is on the unsafe side."""
-    given = (found := read_stix(path))[choose_calculation(found, None)]
-    base = baseline(given.model, given.space, given.surface)
-    length = abs(base.own.exit - base.own.entry)
-    lines = answer(given.model, given.space, given.surface, REQUESTS)
-    for asked, line in zip(REQUESTS, lines, strict=True):
-        reach = length + 10 if asked.kind == "pit" else length / 4
-        at = base.own.entry + base.own.direction * rng.uniform(-3, reach, POSITIONS)
-        situations = [pit(x) if asked.kind == "pit" else tree(x, asked.size) for x in at]
-        own = [searched_anew(base, *placed(base, each)).change for each in situations]
-        yield read_line(line, at)[:, VALUE] - own
+@dataclass(frozen=True)
+class Checking:
+    """A calculator that searches the `chosen` cases anew, and the others as the run did."""
+
+    usual: Geotechnics
+    anew: Geotechnics
+    chosen: pd.Index
+
+    @property
+    def sections(self):
+        return self.usual.sections
+
+    def __call__(self, cases, neighbours, exact=False):
+        chosen = cases.index.isin(self.chosen)
+        parts = [
+            self.usual(cases[~chosen], neighbours, exact),
+            self.anew(cases[chosen], neighbours, exact=True),
+        ]
+        return effects_table(parts).sort_index()
+
+
+def cases_and_method(project_file):
+    """Those that a run of the project assesses."""
+    with patch("pipeline.run.assess", wraps=assess) as watched:
+        run_project(project_file, outputs=["gpkg"])
+    return watched.call_args.args
+
+
+def sample(assessed, count):
+    """The objects of that many decided results."""
+    results = result_rows(assessed.cases)
+    results = results[results.index.isin(assessed.effects.index)]
+    decided = results[(results["mechanism"] == "STBI") & results["verdict"].isin(DECIDED)]
+    return decided["object"].sample(min(count, len(decided)), random_state=0)
+
+
+def report(before, after, chosen):
+    """Returns how many verdicts changed."""
+    old, new = (result_rows(each.cases.loc[chosen]).set_index("object") for each in (before, after))
+    changed = old["verdict"] != new["verdict"]
+    print(f"{len(old)} decided results: {old['verdict'].value_counts().to_dict()}")
+    print(f"{changed.sum()} verdicts change")
+    if changed.any():
+        shown = ["object_id", "verdict", "r_low", "r_high"]
+        print(old.loc[changed, shown].join(new[shown[1:]], rsuffix="_anew").to_string())
+
+    calculated = chosen.intersection(before.effects.index).intersection(after.effects.index)
+    old, new = before.effects.loc[calculated], after.effects.loc[calculated]
+    for bound, sign in (("cautious", 1), ("mild", -1)):
+        columns = [f"factor_standing_{bound}", f"factor_failed_{bound}"]
+        inside = (sign * (old[columns] - new[columns])).max(axis=1).clip(0)
+        print(
+            f"The {bound} factor lay inside that of the new search by over {TOLERANCE} in "
+            f"{(inside > TOLERANCE).sum()} of {len(inside)} cases, and by at most {inside.max():.3f}"
+        )
+    return changed.sum()
+
+
+def main(project_file, count=100):
+    cases, method = cases_and_method(project_file)
+    before, usual = assess(cases, method), method.calculate
+    is_chosen = cases["object"].isin(sample(before, int(count))) & (cases["mechanism"] == "STBI")
+    chosen = cases.index[is_chosen]
+    with start_workers(None, None, threads=True) as spread:
+        store = replace(usual.models.store, spread=spread)
+        usual, anew = (
+            replace(usual, models=replace(usual.models, store=each))
+            for each in (store, store.anew())
+        )
+        after = assess(cases, replace(method, calculate=Checking(usual, anew, chosen)))
+    return report(before, after, chosen)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 2:
+    if len(sys.argv) not in (2, 3):
         sys.exit(__doc__)
-    rng = np.random.default_rng(0)
-    table = np.hstack([list(errors(Path(name), rng)) for name in sys.argv[1:]])
-    for asked, found in zip(REQUESTS, table, strict=True):
-        print(
-            f"{asked.kind} {asked.size or '':2}: of {len(found)} positions, "
-            f"{(found > 0.005).mean():.1%} are too good by over 0.005; "
-            f"from {found.min():+.3f} to {found.max():+.3f}, with a mean of {found.mean():+.3f}"
-        )
+    sys.exit(1 if main(*sys.argv[1:]) else 0)
