@@ -1,5 +1,6 @@
 """What users stored in format version 1 still opens."""
 
+import re
 import shutil
 import sqlite3
 from contextlib import closing
@@ -12,6 +13,12 @@ import pytest
 from pipeline import run_project
 
 FOLDER = Path(__file__).with_name("format_1")
+# That version took the traject's sensitive fraction for each section's, and ignored the stated
+# length. Those results were wrong.
+CORRECTED = {
+    "sections": "n_section|p_section|p_added|rank",
+    "assembly": "p_|grade|partial|uncovered_m",
+}
 
 
 @pytest.fixture
@@ -23,7 +30,9 @@ def test_the_project_runs_and_keeps_every_layer_column_and_value(nwo, stored, tm
     now = run_project(FOLDER / "nwo.toml", tmp_path).files[0]
     for name in set(gpd.list_layers(stored)["name"]) - {"layer_styles", "run_info", "issues"}:
         old, new = (gpd.read_file(path, layer=name, ignore_geometry=True) for path in (stored, now))
-        pd.testing.assert_frame_equal(new[old.columns], old, check_dtype=False, obj=name)
+        assert set(old) <= set(new)
+        kept = [c for c in old if not re.match(CORRECTED.get(name, "$"), c)]
+        pd.testing.assert_frame_equal(new[kept], old[kept], check_dtype=False, obj=name)
     assert nwo("compare", stored, now, "--out", tmp_path).status == 0
     for layer in ("changes", "section_changes"):
         assert gpd.read_file(tmp_path / "changes.gpkg", layer=layer).empty

@@ -69,7 +69,7 @@ def tree(at, *r):
         ([tree(25 + 50 * n, 3) for n in range(8)], {}, (8, 24, 24)),
         # On a border, or across it: both stretches at worst, and one at least.
         ([tree(100, 3)], {}, (8, 10, 12)),
-        ([tree(99.9995, 3), tree(125, 3)], {}, (8, 10, 12)),
+        ([tree(99.9995, 3)], {}, (8, 10, 12)),
         ([(94, 104, 3)], {}, (8, 10, 12)),
         ([(94, 104, 3), tree(60, 3)], {}, (8, 10, 12)),
         ([(40, 160, 3)], {}, (8, 12, 16)),  # touches four, and covers the middle of two
@@ -98,6 +98,8 @@ def tree(at, *r):
         ([tree(25, 3), tree(325, 4, 2)], {"mechanism": "STMI"}, (1, 3, 4)),
         ([tree(25, 3), tree(325, 4, 2)], {"mechanism": "GEKB", "b": 50.0}, (1, 3, 4)),
         ([tree(25, 3), tree(325, 4)], {"mechanism": "GEKB", "ends": (0, 200, 400)}, (1, 4, 4)),
+        ([(97, 107, 3), tree(125, 3)], {}, (8, 10, 12)),
+        ([tree(25 + 50 * n, 3) for n in range(8)], {"cap": 2}, (2, 6, 6)),
     ],
 )
 def test_by_hand(objects, setting, times):
@@ -109,6 +111,8 @@ def test_large_probabilities_do_not_add_up():
     assert bounds_of(row) == pytest.approx([1 - 0.8 * 0.8, 1 - 0.8 * 0.6, 1 - 0.8 * 0.4])
     row = assembled([tree(25, 9, 2)], (0, 100), p_ref=0.36, level="section")
     assert bounds_of(row) == pytest.approx([0.36, 1 - 0.8 * 0.6, 1])
+    row = assembled([tree(5, 3, 2)], (0, 30), p_ref=0.2)
+    assert bounds_of(row) == pytest.approx([0.2, 0.4, 0.6])
     assert bounds_of(assembled([tree(25, 3)], p_ref=1.0)) == pytest.approx([1, 1, 1])
 
 

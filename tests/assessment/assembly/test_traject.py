@@ -176,3 +176,19 @@ def test_an_unknown_r_upper_gives_no_pass():
     row = of_stbi(sections(r_upper=[1, np.nan] * 6))
     assert row.grade_with == "A+"
     assert pd.isna(row.grade_upper)
+
+
+def test_a_partial_b_is_no_grade():
+    assert of_stbi(sections(p_ref=1e-6)).grade_without == "B"  # 2.4e-5
+    assert of_stbi(sections(p_ref=1e-6)[:1]).filter(like="grade").isna().all()
+
+
+def test_a_table_r_is_certain_in_one_stretch_of_its_section():
+    row = of_stbi(sections(r=3.0))
+    assert [row.p_with_low / 1e-15, row.p_with / 1e-15] == pytest.approx([24 + 2 * 2, 24 * 3])
+
+
+def test_a_changed_r_goes_before_the_stored_stretches():
+    stretches = sections(r=2.0, r_low=2.0, r_upper=2.0)
+    assert of_stbi(sections(r=2.0), stretches=stretches).p_with / 1e-15 == pytest.approx(26)
+    assert of_stbi(sections(r=3.0), stretches=stretches).p_with / 1e-15 == pytest.approx(72)

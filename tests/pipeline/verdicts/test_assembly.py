@@ -55,7 +55,7 @@ def run(nwo):
         assert (status, err) == (0, "")
         again, ran = json.loads(out)["assembly"], result.layers["assembly"]
         ran = ran.astype(object).where(ran.notna(), None).to_dict("records")
-        assert again == [pytest.approx(row, rel=1e-12, abs=0) for row in ran]
+        assert again == ran
         return result.layers
 
     return both
@@ -71,7 +71,6 @@ def test_one_pit_weakens_one_stretch_of_a_long_section(tmp_path, run):
     assert stretch.to_numpy().tolist() == [pytest.approx([100, 150, 1, R_PIT, R_PIT])]
     added = (R_PIT - 1) * 4e-5
     assert layers["sections"]["p_added"][0] == pytest.approx(added, rel=1e-3)
-    assert list(layers["measures"]["gain"]) == pytest.approx([added], rel=1e-3)
 
 
 def test_a_value_at_section_level_is_weakened_whole_at_worst(tmp_path, run):
@@ -158,6 +157,9 @@ def test_report_workbook_and_summary_show_the_range(tmp_path, nwo, language, sho
     row = dict(zip(header, first, strict=True))
     assert [row["p_with_low"], row["p_with"]] == pytest.approx([3.2e-4, p_with], rel=1e-3)
     assert row["grade_with_low"] == "C"
+    # All four are open, so the measures gain all that they add.
+    gains = gpd.read_file(tmp_path / "results" / "nwo.gpkg", layer="measures")["gain"]
+    assert gains.sum() == pytest.approx(p_with - row["p_without"])
 
 
 @pytest.fixture
