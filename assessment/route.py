@@ -22,8 +22,9 @@ def assess(cases: pd.DataFrame, method: Method, among: pd.DataFrame | None = Non
     neighbours = among[~among["removed"].eq(True) & (among["zone"] != "unknown")]
     is_regional = cases["ipo_class"].notna()
 
-    on_primary = within_slides(cases[~is_regional], neighbours, method)
-    primary = assess_detailed(assess_simple(on_primary, method.catalogue), neighbours, method)
+    cases = within_slides(cases, neighbours, method)
+    on_primary = assess_simple(cases[~is_regional], method.catalogue)
+    primary = assess_detailed(on_primary, neighbours, method)
     if not is_regional.any():
         return primary
 

@@ -52,6 +52,9 @@ EFFECTS: dict[str, type] = {
     # Our own safety factor and β without the object.
     "factor_without": float,
     "beta_without": float,
+    # For a regional dike. Of piping, over the blanks: the highest factor without the object, and
+    # the lowest with it where it does harm. Of slides, the model factor if the models agree on it.
+    **dict.fromkeys(("factor_without_highest", "factor_if_harmed", "model_factor"), float),
     # `shift_standing_mild` and so on: the change in β, which is at most 0, and the safety factor
     # behind it. `plane` is the cautious bound if the object ran along the whole dike. A cautious
     # bound that cannot be given is NaN; a mild one is then 0, or whatever is certain.

@@ -141,6 +141,8 @@ def _bounds(
         {
             "beta_without": cautious.highest_beta,
             "factor_without": cautious.factor_without,
+            "factor_without_highest": np.fmax(cautious.highest_factor, mild.highest_factor),
+            "factor_if_harmed": cautious.factor_if_harmed,
             "shift_cautious": cautious.shift,
             "factor_cautious": cautious.factor,
             "shift_mild": mild.shift,
@@ -167,6 +169,8 @@ def _over_mixes(effects: pd.DataFrame, cases: pd.DataFrame) -> pd.DataFrame:
 
     without = by_case["factor_without"].min()
     table = {"factor_without": without, "beta_without": by_case["beta_without"].max(), "gaps": gaps}
+    table["factor_without_highest"] = by_case["factor_without_highest"].max()
+    table["factor_if_harmed"] = by_case["factor_if_harmed"].min()
     is_building = cases["object_type"].reindex(without.index) == "building"
     bounds = {"mild": mild.fillna({"shift_mild": 0.0}), "cautious": cautious, "plane": cautious}
     for bound, values in bounds.items():

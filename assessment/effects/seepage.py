@@ -66,6 +66,8 @@ class Bound:
     factor_without: np.ndarray
     highest_beta: np.ndarray  # without the object, anywhere in those ranges
     gaps: np.ndarray  # the blanks that make a difference
+    highest_factor: np.ndarray  # without the object, anywhere in those ranges
+    factor_if_harmed: np.ndarray  # the lowest of those that the object lowers; NaN if none
 
 
 def harm_over_blanks(subsoil: Subsoil, opening: pd.DataFrame, cautious: bool) -> Bound:
@@ -95,7 +97,12 @@ def harm_over_blanks(subsoil: Subsoil, opening: pd.DataFrame, cautious: bool) ->
     for name, spread in zip(subsoil.blanks, spreads, strict=True):
         gaps |= BLANKS[name].value * (spread > NO_SHIFT)
     there = Harm(*(value[:, 0] for value in subsoil.harm(opening, place)))
-    return Bound(place, there.shift, there.factor, there.factor_without, highest_beta, gaps)
+    bare = np.c_[on_grid.factor_without, there.factor_without]
+    opened = np.c_[on_grid.factor, there.factor]
+    factors = np.fmax.reduce(bare, 1), np.fmin.reduce(np.where(opened < bare, opened, np.nan), 1)
+    return Bound(
+        place, there.shift, there.factor, there.factor_without, highest_beta, gaps, *factors
+    )
 
 
 def _bare(values: dict[str, np.ndarray]) -> Seepage:

@@ -195,6 +195,8 @@ def _effects(plans: list[_Plan], answers: Mapping[str, Answers]) -> pd.DataFrame
         "factor_without": min(scenario.factor for scenario in scenarios),
         "beta_without": beta_without(scenarios),
     }
+    if len({scenario.model_factor for scenario in scenarios}) == 1:
+        columns["model_factor"] = scenarios[0].model_factor
     gaps, every = np.zeros(len(differs), int), []
     for situation in SITUATIONS:
         changes = [_changes(plan, answers[plan.scenario.id], situation) for plan in plans]

@@ -28,7 +28,9 @@ def within_slides(cases: pd.DataFrame, neighbours: pd.DataFrame, method: Method)
     inland = cases["offset_from"] > cases["inner_toe"]
     beside = inland | (cases["offset_to"] < cases["outer_toe"])
     is_far = ~cases["in_reach"] & ~cases["removed"].eq(True) & beside
-    is_far &= cases["mechanism"].isin(["STBI", "STBU"]) & can_calculate(cases, method)
+    # A regional dike compares safety factors, and needs no probability to shift.
+    regional = cases["ipo_class"].notna() & cases["section"].isin(method.calculate.sections)
+    is_far &= cases["mechanism"].isin(["STBI", "STBU"]) & (can_calculate(cases, method) | regional)
     if not is_far.any():
         return cases
     zones = inland.map({True: "hinterland", False: "foreland"})

@@ -15,6 +15,7 @@ STBI_SHARE = 0.8  # of the probability of a breach
 OTHER_SHARE = 0.1  # for overtopping, and again for the other mechanisms together
 
 _SLIDE_LEADS_TO_BREACH = 0.2
+DRAINED_MODEL_FACTOR = 1.0  # the annexes give none
 UNDRAINED_MODEL_FACTORS = {"bishop": 1.12, "uplift-van": 1.07, "spencer": 1.07, "fem": 1.07}
 _UNDRAINED_MATERIAL_FACTORS = {"friction_angle": 1.12, "su_ratio": 1.1, "pop": 1.1}
 _DRAINED_MATERIAL_FACTORS = {
@@ -48,6 +49,11 @@ class SafetyFactors:
     warnings: tuple[str, ...]
 
 
+def default_model_factor(undrained: bool, method: str) -> float:
+    """Those of annex 10 are for undrained strengths only."""
+    return UNDRAINED_MODEL_FACTORS[method] if undrained else DRAINED_MODEL_FACTOR
+
+
 def safety_factors(
     ipo_class: str,
     schematisation_factor: float = DEFAULT_SCHEMATISATION,
@@ -70,7 +76,7 @@ def safety_factors(
     if undrained:
         warnings.append("The undrained factors are provisional, and meant for exploration.")
     if model_factor is None:
-        model_factor = UNDRAINED_MODEL_FACTORS[method] if undrained else 1.0
+        model_factor = default_model_factor(undrained, method)
         if not undrained:
             warnings.append("The annexes give no drained model factor; 1.0 is assumed.")
     positive("The model factor", model_factor)

@@ -12,6 +12,7 @@ class Track(NamedTuple):
     survived: str  # the judgement after the design load without signs
     gradual: bool = True  # so that a load just below the design load tells something too
     traffic: bool = False
+    symptoms: str = ""  # that are no failure yet
 
 
 _HEAD = "water level and head"
@@ -29,8 +30,9 @@ TRACKS = {
     ),
     "piping": Track(
         f"{_HEAD}, with the same seepage path",
-        "sand boils, a burst cover, wet spots, outflow, quicksand, changed vegetation",
+        "boils that carry sand, or the mounds of sand that they leave",
         "good",
+        symptoms="a burst cover, wet spots, outflow, quicksand, changed vegetation",
     ),
     "inner-stability": Track(
         _SLIDE,
@@ -73,23 +75,36 @@ class Judgement:
     reason: str
     relevant_load: str
     signs_of_failure: str
+    other_symptoms: str = ""
 
 
 def judge_observations(
-    track: str, signs: bool, load: str, unchanged: bool | None = None, traffic: bool | None = None
+    track: str,
+    signs: bool,
+    load: str,
+    unchanged: bool | None = None,
+    traffic: bool | None = None,
+    symptoms: bool = False,
 ) -> Judgement:
     """Annexes 7 and 8 of Leidraad toetsen op veiligheid regionale waterkeringen.
 
     `signs`: whether signs of failure were seen. `load`: the highest one observed: `design`,
     `near` (within the manager's margin) or `lower`. `unchanged`: whether the strength has not
-    fallen since. `traffic`: whether the dike must carry traffic.
+    fallen since. `traffic`: whether the dike must carry traffic. `symptoms`: whether anything
+    short of a sign of failure was seen, such as a wet spot without a sand boil.
     """
     track = choice("The track", track, TRACKS)
     load = choice("The load", load, ("design", "near", "lower"))
     known = TRACKS[track]
     judgement = "no_judgement"
     if signs:
-        judgement, reason = "insufficient", "Signs of failure were seen."
+        judgement, reason = "insufficient", f"Signs of failure were seen: {known.signs}."
+        if known.symptoms:
+            reason += " Anything less is a symptom, which fails no dike."
+    elif symptoms:
+        reason = (
+            "Symptoms were seen. They do not fail the dike, but neither can it be approved."
+        )
     elif known.survived == "no_judgement":
         reason = "Observations cannot approve this track."
     elif load == "lower":
@@ -104,4 +119,4 @@ def judge_observations(
         reason = "A load near the design load counts only for a dike that carries no traffic."
     else:
         judgement, reason = "sufficient", "No signs of failure near the design load."
-    return Judgement(track, judgement, reason, known.load, known.signs)
+    return Judgement(track, judgement, reason, known.load, known.signs, known.symptoms)

@@ -10,6 +10,8 @@ from assessment.checks import choice, outside, positive
 from assessment.errors import AssessmentError
 
 MINIMUM_WIDTH_M = 1.5
+# Ours. The annex sets no limit to the credit for a margin, so that no crest at all could pass.
+_MOST_CREDIT_M = 0.5
 _SECONDARY_SLOPES = {"clay": 2, "peat": 4, "sand": 4, "loose-sand": 7, "other": None}
 
 
@@ -51,7 +53,8 @@ def residual_width(
     slope, `entry_depth` below the crest). The soil sinks by `drop_factor` of its height, and the
     scarp, taken as vertical, flattens to 1:n from its foot. The width counts at the least
     required crest level, `spare_height` below the crest. Half of `margin`, the distance between
-    the critical and the norm circle, is credited. Strength in kPa, overtopping in l/m/s.
+    the critical and the norm circle, is credited, up to 0.5 m. Strength in kPa, overtopping in
+    l/m/s.
     """
     inward = choice("The side", side, ("inward", "outward")) == "inward"
     positive("The crest width", crest_width)
@@ -78,7 +81,7 @@ def residual_width(
     secondary = 0 if scarp == 0 else crest_width - primary if slope is None else slope * scarp
     eroded = 0.0 if inward else erosion or 0.0
     left = float(np.clip(crest_width - primary - secondary - eroded, 0, crest_width))
-    required = MINIMUM_WIDTH_M - 0.5 * margin
+    required = MINIMUM_WIDTH_M - min(0.5 * margin, _MOST_CREDIT_M)
 
     conditions = {"no object that endangers the dike in a slide": hazardous_objects is False}
     if inward:
@@ -90,10 +93,12 @@ def residual_width(
     if warnings:
         verdict = "assess_further"
     else:
-        verdict = "sufficient" if left > 0 and round(left - required, 9) >= 0 else "insufficient"
+        verdict = "sufficient" if round(left - required, 9) >= 0 else "insufficient"
     if slope is None:
         warnings.append("The soil is not shown to be strong enough: the whole crest sinks.")
     warnings += outside("Drop factor", drop_factor, 0.4, 1)
+    if 0.5 * margin > _MOST_CREDIT_M:
+        warnings.append(f"Only {_MOST_CREDIT_M:g} m is credited for the margin of {margin:g} m.")
     if drop_factor < 0.5 or margin:
         warnings.append("A drop factor below 0.5 or a margin makes this an advanced assessment.")
     return ResidualWidth(

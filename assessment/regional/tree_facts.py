@@ -42,8 +42,12 @@ FACTS = (
 _OF_CASE = (
     *("offset_m", "outer_toe", "outer_crest", "inner_crest", "berm_start", "inner_toe"),
     *("height_m", "ground_level_m", "crest_level_m", "outer_crest_level_m", "retaining_height_m"),
-    *("inner_slope", "outer_slope", "p_ref", "model_factor"),
+    *("inner_slope", "outer_slope", "steepest_inner_slope", "steepest_outer_slope"),
+    *("ditch_level_m", "toe_distance_m", "p_ref", "model_factor"),
 )
+# Of a section's piping data. They tell where its sand lies, if `aquifer_top` does not.
+COVER = ("cover_thickness", "exit_level")
+WATER_SIDE = ("foreland", "outer_slope")
 _MATERIALS = {"klei": "clay", "veen": "peat", "zand": "sand"}
 _NO_DATA = 999  # and beyond, either way, as in -9999
 
@@ -55,18 +59,24 @@ SOURCES = {
     "behind_inner_toe": ("inner_toe",),
     "behind_berm_start": ("berm_start",),
     "behind_waterline": ("waterline",),
-    "sliding_slope": ("inner_slope", "outer_slope"),
-    "off_profile": ("assessment_profile_from", "assessment_profile_to"),
     "wave_load": ("wave_height", "outer_slope"),
     "foreland_freeboard": ("foreland_level", "water_level"),
     "clay_below_pit": ("clay_cover",),
     "creep_ratio": ("entry_point", "exit_point", "water_level", "polder_level"),
     "aquifer_depth": ("aquifer_top", "polder_level"),
-    "spare_height": ("required_crest_level", "crest_level_m"),
+    "spare_height": ("required_crest_level", "outer_crest_level_m"),
     "width_above_water": ("water_level", "crest_level_m", "inner_slope", "outer_slope"),
     "clay_core": ("core_material",),
     "sandy_core": ("core_material",),
 }
+# What supplies an input, where that is not the role of the same name.
+ROLES = (
+    {"height_m": "height"}
+    | dict.fromkeys(("outer_toe", "outer_crest", "inner_crest", "berm_start", "inner_toe"), "zone")
+    | dict.fromkeys(
+        ("crest_level_m", "outer_crest_level_m", "inner_slope", "outer_slope"), "terrain"
+    )
+)
 
 
 def quantities(cases: pd.DataFrame, facts: pd.DataFrame) -> pd.DataFrame:
@@ -75,6 +85,8 @@ def quantities(cases: pd.DataFrame, facts: pd.DataFrame) -> pd.DataFrame:
     _add_core(known, facts)
     _add_position(known, cases)
     _add_water(known)
+    known["retained"] = _retained(known, cases)
+    known["depth_below_cover"] = _depth_below_cover(known)
     known["width_above_water"] = _width_above_water(known)
     known["creep_ratio"] = _creep_ratio(known, cases)
     # Rounded, so that a value on a threshold does not pass by a floating-point error.
@@ -86,7 +98,7 @@ def _stated(cases: pd.DataFrame, facts: pd.DataFrame) -> pd.DataFrame:
     known = pd.concat(
         [
             cases.reindex(columns=_OF_CASE),
-            facts.reindex(columns=[*_LEVELS, *_OFFSETS, *_AMOUNTS, *_FLAGS]),
+            facts.reindex(columns=[*_LEVELS, *_OFFSETS, *_AMOUNTS, *_FLAGS, *COVER]),
         ],
         axis=1,
     )
@@ -120,8 +132,8 @@ def _add_position(known: pd.DataFrame, cases: pd.DataFrame) -> None:
     known["before_outer_toe"] = known["outer_toe"] - x
     known["behind_inner_toe"] = x - known["inner_toe"]
     known["behind_berm_start"] = x - known["berm_start"]
-    known["sliding_slope"] = known["outer_slope"].where(
-        cases["mechanism"] == "STBU", known["inner_slope"]
+    known["sliding_slope"] = known["steepest_outer_slope"].where(
+        cases["mechanism"] == "STBU", known["steepest_inner_slope"]
     )
     # High on the dike a tree can start a slide that cuts the profile, which takes a calculation.
     high = cases["zone"].isin(["outer_slope", "crest", "inner_slope_upper"])
@@ -134,14 +146,37 @@ def _add_position(known: pd.DataFrame, cases: pd.DataFrame) -> None:
 def _add_water(known: pd.DataFrame) -> None:
     """The waterline and the waves, and the margins in height and depth."""
     known["foreland_freeboard"] = known["foreland_level"] - known["water_level"]
+    known["ground_freeboard"] = known["ground_level_m"] - known["water_level"]
     edge = (known["outer_toe"] - known["foreland_width"]).where(known["foreland_freeboard"] > 0)
     known["waterline"] = known["waterline"].fillna(edge)
     known["behind_waterline"] = known["offset_m"] - known["waterline"]
     known["wave_load"] = 4 * known["wave_height"] / known["outer_slope"]
     known["clay_below_pit"] = known["clay_cover"] - PIT_DEPTH_M
     known["aquifer_depth"] = known["polder_level"] - known["aquifer_top"]
-    outer_crest_level = np.fmin(known["outer_crest_level_m"], known["crest_level_m"])
-    known["spare_height"] = outer_crest_level - known["required_crest_level"]
+    known["spare_height"] = known["outer_crest_level_m"] - known["required_crest_level"]
+
+
+def _retained(known: pd.DataFrame, cases: pd.DataFrame) -> pd.Series:
+    """The most of the crest above the toe, the crest above the ditch, and the stated head, in m.
+
+    An outward slide has the outer slope to go down as well.
+    """
+    crest = known["crest_level_m"]
+    measured = np.maximum(known["retaining_height_m"], crest - known["ditch_level_m"])
+    outer = (known["outer_crest"] - known["outer_toe"]) / known["outer_slope"]
+    measured = measured.mask(cases["mechanism"] == "STBU", np.maximum(measured, outer))
+    head = known["water_level"].fillna(crest) - known["polder_level"]
+    return measured.mask(head > measured, head)
+
+
+def _depth_below_cover(known: pd.DataFrame) -> pd.Series:
+    """The least depth of the sand below polder level, in m.
+
+    The cover is given at the exit point, and reaches no higher than the exit level or the toe.
+    """
+    toe = known["crest_level_m"] - known["retaining_height_m"]
+    top = np.fmax(toe, known["exit_level"])
+    return known["polder_level"] - (top - known["cover_thickness"])
 
 
 def _width_above_water(known: pd.DataFrame) -> pd.Series:
@@ -156,7 +191,7 @@ def _width_above_water(known: pd.DataFrame) -> pd.Series:
 def _creep_ratio(known: pd.DataFrame, cases: pd.DataFrame) -> pd.Series:
     """Seepage path over head. The pit moves the entry or exit point, and only shortens the path."""
     x, half_pit = known["offset_m"], PIT_WIDTH_M / 2
-    waterside = cases["zone"].isin(["foreland", "outer_slope"])
+    waterside = cases["zone"].isin(WATER_SIDE)
     entry = known["entry_point"].mask(waterside, np.maximum(known["entry_point"], x + half_pit))
     exit_ = known["exit_point"].where(waterside, np.minimum(known["exit_point"], x - half_pit))
     head = known["water_level"] - known["polder_level"]

@@ -26,16 +26,16 @@ def _rule(text: Text, *conditions: Condition) -> Rule:
     return Rule(text, conditions)
 
 
-_SAFE_DIMENSIONS = _rule(
+SAFE_DIMENSIONS = _rule(
     say.SAFE_DIMENSIONS(),
     ("safe_dimensions", "==", 1),
     ("behind_outer_crest", ">=", 4),
 )
-_MERGED = _rule(say.MERGED(), ("merged_with_ground", "==", 1))
-_LOW = _rule(say.LOW_DIKE(), ("retaining_height_m", "<=", 0.5))
+MERGED = _rule(say.MERGED(), ("merged_with_ground", "==", 1))
+_LOW = _rule(say.LOW_DIKE(), ("retained", "<=", 0.5))
 _FLAT = _rule(say.FLAT_SLOPE(), ("sliding_slope", ">", 8))
 _OFF_PROFILE = _rule(say.OFF_PROFILE(), ("off_profile", ">", 0))
-STEP_2 = (_SAFE_DIMENSIONS, _MERGED, _LOW, _FLAT, _OFF_PROFILE)
+STEP_2 = (SAFE_DIMENSIONS, MERGED, _LOW, _FLAT, _OFF_PROFILE)
 STEP_3 = _rule(say.LOW_TREE(), ("height_m", "<", 5))
 
 _CALM = ("wave_load", "<", 0.2)
@@ -52,11 +52,15 @@ _NO_INFLOW = _rule(
 )
 _HEAVY_CLAY = _rule(say.HEAVY_CLAY(), _CLAY, ("clay_unit_weight", ">", 12))
 _LONG_PATH = _rule(say.LONG_PATH(), ("creep_ratio", ">", 18))
-_NO_SHORT_CIRCUIT = _rule(say.NO_SHORT_CIRCUIT(), ("short_circuit_risk", "==", 0))
+NO_SHORT_CIRCUIT = _rule(say.NO_SHORT_CIRCUIT(), ("short_circuit_risk", "==", 0))
+OFF_CALM_WATER = _rule(say.OFF_CALM_WATER(), _OFF_WATER, _CALM)
+NO_UPLIFT_WITH_SHORT_CIRCUIT = _rule(
+    say.NO_UPLIFT_WITH_SHORT_CIRCUIT(), ("uplift_safety", ">", 1.2)
+)
 _NO_EROSION = _rule(say.NO_EROSION(), ("erosion_relevant", "==", 0))
 
-_ROOTS = (
-    _NO_SHORT_CIRCUIT,
+ROOTS = (
+    NO_SHORT_CIRCUIT,
     _rule(say.DEEP_AQUIFER(), ("aquifer_depth", ">", 0.5)),
     _LONG_PATH,
 )
@@ -68,9 +72,9 @@ def _any(detailed: Text, *rules: Rule) -> Check:
 
 _ENTRY = _any(
     say.CHECK_PIT_AS_ENTRY(),
-    _rule(say.OFF_CALM_WATER(), _OFF_WATER, _CALM),
+    OFF_CALM_WATER,
     _HEAVY_CLAY,
-    _rule(say.NO_UPLIFT_WITH_SHORT_CIRCUIT(), ("uplift_safety", ">", 1.2)),
+    NO_UPLIFT_WITH_SHORT_CIRCUIT,
     _LONG_PATH,
 )
 _INFLOW = _any(
@@ -100,8 +104,8 @@ _INNER_EROSION = _any(
         ("behind_outer_crest", ">=", 4),
     ),
 )
-_UPLIFT = _rule(say.NO_UPLIFT_WITH_PIT(), ("uplift_safety_pit", ">", 1.2))
-_EXIT = Check(((_NO_SHORT_CIRCUIT, _UPLIFT, _LONG_PATH), _ROOTS), say.CHECK_PIT_AS_EXIT())
+NO_UPLIFT_WITH_PIT = _rule(say.NO_UPLIFT_WITH_PIT(), ("uplift_safety_pit", ">", 1.2))
+_EXIT = Check(((NO_SHORT_CIRCUIT, NO_UPLIFT_WITH_PIT, _LONG_PATH), ROOTS), say.CHECK_PIT_AS_EXIT())
 _TIGHT_CORE = _rule(say.TIGHT_CORE(), ("clay_core", "==", 1), ("sand_layers_in_core", "==", 0))
 
 # Step 4, by zone and mechanism. From any other pair a tree cannot affect the mechanism.
@@ -149,7 +153,7 @@ STEP_4 = {
     ("inner_slope_upper", "STBK"): _INNER_EROSION,
     ("inner_slope_lower", "STBI"): _any(say.CALCULATE_PIT()),
     ("inner_slope_lower", "STPH"): Check(
-        ((_NO_SHORT_CIRCUIT, _TIGHT_CORE, _LONG_PATH), _ROOTS), say.CHECK_PIT_AS_EXIT()
+        ((NO_SHORT_CIRCUIT, _TIGHT_CORE, _LONG_PATH), ROOTS), say.CHECK_PIT_AS_EXIT()
     ),
     ("inner_slope_lower", "STBK"): _INNER_EROSION,
     ("inner_slope_lower", "STMI"): _any(say.CHECK_MICRO_STABILITY()),

@@ -1,37 +1,28 @@
 """Steps 1 to 4 of annex 6 of Leidraad toetsen op veiligheid regionale waterkeringen."""
 
-import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from assessment.regional import factors
-from assessment.regional.calculated import required_factor
-from assessment.regional.tree_facts import FACTS, SOURCES, quantities
-from assessment.regional.tree_rules import OUTER_EROSION, STEP_2, STEP_3, STEP_4, Check, Rule
+from assessment.regional.conditions import Flags, Mask, as_roles, describe, holds, lacking, merged
+from assessment.regional.requirement import required_factors
+from assessment.regional.tree_facts import FACTS, quantities
+from assessment.regional.tree_rules import OUTER_EROSION, STEP_2, STEP_3, STEP_4, Check
 from assessment.sentences import Text, join, primary
 from assessment.sentences import regional as say
 from assessment.terms import CATEGORIES, REGIONAL_MECHANISMS, ZONES
 
 __all__ = ["FACTS", "assess_regional"]
 
-_COMPARE = {
-    "<": operator.lt,
-    "<=": operator.le,
-    "==": operator.eq,
-    ">=": operator.ge,
-    ">": operator.gt,
-}
 _HEIGHT_CLASSES = ("<5 m", "5-10 m", "10-15 m", "15-20 m", ">20 m")
 # Of the allowed probability of a breach. The annex gives the last four one share together.
 _SHARES = {"STBI": factors.STBI_SHARE, "HT": factors.OTHER_SHARE} | dict.fromkeys(
     ("STBU", "STPH", "STMI", "STBK"), factors.OTHER_SHARE / 4
 )
-
-Mask = NDArray[np.bool_]
+_CLEAR_OF_TOE_M = 5.0  # annex 6 expects little of a hole further off
 
 
 class _Decision(NamedTuple):
@@ -40,10 +31,11 @@ class _Decision(NamedTuple):
     where: pd.Series | Mask
     verdict: str
     reason: Text
+    waits_for: str | None = None
 
 
 def assess_regional(cases: pd.DataFrame, facts: pd.DataFrame) -> pd.DataFrame:
-    """Per case its `verdict`, `reason`, `regional_zone`, `height_class` and `without_trees`.
+    """Per case its `verdict`, `reason`, `waits_for`, `height_class` and `without_trees`.
 
     `facts` has the index of `cases`, and any of the columns in FACTS. A rule that lacks a fact
     passes no tree; the reason then names that fact.
@@ -52,36 +44,35 @@ def assess_regional(cases: pd.DataFrame, facts: pd.DataFrame) -> pd.DataFrame:
     cases, facts = cases.reset_index(drop=True), facts.reset_index(drop=True)
     known = quantities(cases, facts)
     rule_zone = _rule_zone(cases, known)
-    passes, fails = _without_trees(cases, known)
+    without_trees = _without_trees(cases, known)
 
-    verdict = np.full(len(cases), "assess_further", dtype=object)
-    reason = np.full(len(cases), "", dtype=object)
+    verdict, reason, waits_for = np.full((3, len(cases)), None)
     undecided = np.ones(len(cases), dtype=bool)
-    for decision in _before_step_4(cases, known, rule_zone, passes, fails):
+    for decision in _before_step_4(cases, known, rule_zone, without_trees):
         rows = undecided & np.asarray(decision.where, dtype=bool)
-        verdict[rows], reason[rows] = decision.verdict, decision.reason
+        _, verdict[rows], reason[rows], waits_for[rows] = decision
         undecided[rows] = False
     for step, where, check in _checks_of_step_4(cases, known, rule_zone):
         rows = undecided & where.to_numpy(dtype=bool)
         if rows.any():
-            verdict[rows], reason[rows] = _apply(step, check, known[rows])
+            verdict[rows], reason[rows], waits_for[rows] = _apply(step, check, known[rows])
             undecided[rows] = False
 
     result = {
         "verdict": verdict,
         "reason": reason,
-        "regional_zone": cases["zone"],
+        "waits_for": waits_for,
         "height_class": _height_class(known["height_m"]).where(cases["object_type"] == "tree"),
-        "without_trees": np.select([fails, passes], ["insufficient", "sufficient"], "no_reference"),
+        "without_trees": without_trees,
     }
     return pd.DataFrame(result).astype("str").set_axis(index)
 
 
 def _rule_zone(cases: pd.DataFrame, known: pd.DataFrame) -> pd.Series:
-    """The zone whose rules apply: under water, the outer slope has the foreland's for piping."""
+    """The zone whose rules apply. For piping, the outer slope is foreland unless it is dry."""
     piping_on_slope = (cases["zone"] == "outer_slope") & (cases["mechanism"] == "STPH")
-    under_water = known["ground_level_m"] < known["water_level"]
-    return cases["zone"].mask(piping_on_slope & under_water, "foreland")
+    is_dry = known["ground_freeboard"] >= 0
+    return cases["zone"].mask(piping_on_slope & ~is_dry, "foreland")
 
 
 def _height_class(height: pd.Series) -> pd.Series:
@@ -90,59 +81,73 @@ def _height_class(height: pd.Series) -> pd.Series:
     return pd.Series(np.array(_HEIGHT_CLASSES)[number]).where(height.notna(), "unknown")
 
 
-def _without_trees(cases: pd.DataFrame, known: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
-    """Step 1: where the bare dike is known to pass, and where it is known to fail."""
+def _without_trees(cases: pd.DataFrame, known: pd.DataFrame) -> np.ndarray:
+    """Step 1: the verdict of the bare dike. Any result that fails it counts."""
     given = cases.reindex(columns=["judgement_ref", "category_ref"])
     judgement = given["judgement_ref"]
     category = given["category_ref"].where(known["p_ref"].isna())
     factor = known["safety_factor"]
-    required = required_factor(cases, known, known["model_factor"])
+    required = required_factors(cases, known, known["model_factor"])
     # The probability that goes with a safety factor is calibrated for primary dikes only.
     probability = known["p_ref"].where(factor.isna())
     allowed = (
         cases["ipo_class"].map(factors.NORMS).astype(float)
         * factors.BREACH_SHARE
         * cases["mechanism"].map(_SHARES).astype(float)
-    )
+    ).round(12)
     passes = (
         judgement.isin(["sufficient"])
         | category.isin(CATEGORIES[:3])  # Iv to IIIv
-        | (factor >= required)
+        | (factor >= required.cautious)
         | (probability <= allowed)
     )
     fails = (
         judgement.isin(["insufficient"])
         | category.isin(CATEGORIES[3:])
-        | (factor < required)
+        | (factor < required.mild)
         | (probability > allowed)
     )
-    return passes, fails
+    between = factor.notna() & (cases["mechanism"] == "STPH")
+    return np.select(
+        [fails, passes, between], ["insufficient", "sufficient", "assess_further"], "no_reference"
+    )
 
 
 def _before_step_4(
-    cases: pd.DataFrame,
-    known: pd.DataFrame,
-    rule_zone: pd.Series,
-    passes: pd.Series,
-    fails: pd.Series,
+    cases: pd.DataFrame, known: pd.DataFrame, rule_zone: pd.Series, without_trees: np.ndarray
 ) -> Iterator[_Decision]:
     """What the scheme does not cover, and steps 1 to 3, in order of precedence."""
     zone, mechanism = cases["zone"], cases["mechanism"]
     beyond = (zone == "outside") | ~cases.get("in_reach", pd.Series(True, cases.index))
     building = cases["object_type"] != "tree"
-    other_mechanism = ~mechanism.isin(REGIONAL_MECHANISMS)
-    no_effect = ~pd.MultiIndex.from_arrays([rule_zone, mechanism]).isin(list(STEP_4))
+    covered = mechanism.isin(REGIONAL_MECHANISMS)
+    no_effect = covered & ~pd.MultiIndex.from_arrays([rule_zone, mechanism]).isin(list(STEP_4))
+    # Ours: a building is as harmless as a tree only where it stands clear of the dike.
+    is_clear = (known["toe_distance_m"] > _CLEAR_OF_TOE_M) | (mechanism == "HT")
+    is_clear &= zone.isin(["foreland", "hinterland"])
+    fails, lacks_result = without_trees == "insufficient", without_trees == "no_reference"
+    further = "assess_further"
 
     yield _Decision(beyond, "not_applicable", primary.BEYOND_REACH())
-    yield _Decision(~zone.isin(ZONES), "assess_further", say.ZONE_UNKNOWN())
+    yield _Decision(~zone.isin(ZONES), further, say.ZONE_UNKNOWN(), "zone")
+    yield _Decision(no_effect & ~building, "not_applicable", _in_step("4", say.NO_EFFECT()))
+    yield _Decision(no_effect & is_clear, "not_applicable", say.CLEAR_OF_DIKE())
+    # Whether such a tree can affect piping is just what is not known.
+    may_be_dry = fails & ~building & (rule_zone != zone)
+    for level, role in (("water_level", "water_level"), ("ground_level_m", "terrain")):
+        reason = join(_in_step("1", say.BARE_DIKE_FAILS()), say.MISSING_FACTS(facts=level))
+        yield _Decision(may_be_dry & known[level].isna(), further, reason, role)
     yield _Decision(fails, "insufficient", _in_step("1", say.BARE_DIKE_FAILS()))
-    yield _Decision(building, "assess_further", say.NO_RULES_FOR_BUILDINGS())
-    yield _Decision(other_mechanism, "assess_further", say.NO_RULES_FOR_MECHANISM())
-    yield _Decision(no_effect, "not_applicable", _in_step("4", say.NO_EFFECT()))
-    yield _Decision(~passes, "no_reference", _in_step("1", say.NO_BARE_RESULT()))
+    yield _Decision(
+        without_trees == further, further, _in_step("1", say.BARE_FACTOR_BETWEEN()), "review"
+    )
+    yield _Decision(building & lacks_result, further, say.NO_RULES_FOR_BUILDINGS(), "judgement")
+    yield _Decision(building, further, say.NO_RULES_FOR_BUILDINGS(), "calculations")
+    yield _Decision(~covered, further, say.NO_RULES_FOR_MECHANISM(), "calculations")
+    yield _Decision(lacks_result, "no_reference", _in_step("1", say.NO_BARE_RESULT()))
     for rule in STEP_2:
-        yield _Decision(_holds(rule, known), "sufficient", _in_step("2", rule.text))
-    yield _Decision(_holds(STEP_3, known), "sufficient", _in_step("3", STEP_3.text))
+        yield _Decision(holds(rule, known), "sufficient", _in_step("2", rule.text))
+    yield _Decision(holds(STEP_3, known), "sufficient", _in_step("3", STEP_3.text))
 
 
 def _checks_of_step_4(
@@ -161,38 +166,18 @@ def _in_step(step: str, *findings: Text) -> Text:
     return say.STEP(step=step, findings=findings)
 
 
-def _holds(rule: Rule, known: pd.DataFrame) -> Mask:
-    tests = [_COMPARE[sign](known[name].to_numpy(), limit) for name, sign, limit in rule.conditions]
-    return np.asarray(np.all(tests, axis=0))
-
-
-def _lacking(rule: Rule, known: pd.DataFrame) -> dict[str, Mask]:
-    """Per input where it is missing, as far as no known value has broken the rule already."""
-    possible = np.ones(len(known), dtype=bool)
-    for name, sign, limit in rule.conditions:
-        possible &= (known[name].isna() | _COMPARE[sign](known[name], limit)).to_numpy()
-    return {
-        source: possible & (known[name].isna() & known[source].isna()).to_numpy()
-        for name, _, _ in rule.conditions
-        for source in SOURCES.get(name, (name,))
-    }
-
-
-def _apply(step: str, check: Check, known: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    """The verdict and the reason of each case: the rules that pass it, or what is left to do."""
+def _apply(step: str, check: Check, known: pd.DataFrame) -> tuple[np.ndarray, ...]:
+    """The verdict of each case, its reason, and what it waits for."""
     passed = np.ones(len(known), dtype=bool)
-    deciding: dict[str, Mask] = {}  # by the text of a rule
-    lacking = _lacking(STEP_3, known)  # the height could still pass it
+    deciding: list[Flags] = []  # by the text of a rule
+    missing = [lacking(STEP_3, known, passed)]  # the height could still pass it
     for part in check.parts:
         met = np.zeros(len(known), dtype=bool)
         for rule in part:
-            first_to_hold = _holds(rule, known) & ~met
-            deciding[rule.text] = first_to_hold | deciding.get(rule.text, False)
-            met |= first_to_hold
-        for rule in part:
-            for fact, missing in _lacking(rule, known).items():
-                lacking[fact] = (missing & ~met) | lacking.get(fact, False)
-        passed &= met
+            deciding.append({rule.text: holds(rule, known) & ~met})
+            met = met | holds(rule, known)
+        missing += [lacking(rule, known, ~met) for rule in part]
+        passed = passed & met
 
     has_rules = any(check.parts)
     left_to_do = _in_step(
@@ -202,18 +187,9 @@ def _apply(step: str, check: Check, known: pd.DataFrame) -> tuple[np.ndarray, np
     def why_not(facts: list[str]) -> Text:
         return join(left_to_do, say.MISSING_FACTS(facts=", ".join(facts)) if facts else None)
 
-    reason = _describe(lacking, why_not)
+    reason = describe(merged(missing), why_not)
+    waits_for = describe(merged(missing), lambda facts: as_roles([*facts, "calculations"]))
     if passed.any():
-        why = _describe(deciding, lambda rules: say.STEP(step=step, findings=rules))
-        reason = np.where(passed, why, reason)
-    return np.where(passed, "sufficient", "assess_further"), reason
-
-
-def _describe(flags: dict[str, Mask], write: Callable[[list[str]], Text]) -> np.ndarray:
-    """Per row a text on the names that are flagged. Each combination is written only once."""
-    names = np.array(list(flags), dtype=object)
-    table = np.column_stack(list(flags.values()))
-    as_number = table @ (1 << np.arange(len(names)))  # far quicker to compare than rows
-    _, examples, combination = np.unique(as_number, return_index=True, return_inverse=True)
-    texts = [write(list(names[table[row]])) for row in examples]
-    return np.array(texts, dtype=object)[combination]
+        why = describe(merged(deciding), lambda rules: say.STEP(step=step, findings=rules))
+        reason[passed], waits_for[passed] = why[passed], None
+    return np.where(passed, "sufficient", "assess_further"), reason, waits_for

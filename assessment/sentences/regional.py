@@ -167,6 +167,48 @@ FACTOR_DROPS = Sentence(
     "required.",
     "Met het object, staand of gevallen, daalt de factor tot {factor}; vereist is {required}.",
 )
+MILD_FACTOR_DROPS = Sentence(
+    "Even at the mild bound the factor with the object drops to {factor:.2f}; {required:.2f} is "
+    "required.",
+    "Zelfs bij de milde grens daalt de factor met het object tot {factor}; vereist is {required}.",
+)
+BETWEEN_FACTORS = Sentence(
+    "It passes at the mild bound, with a factor of {mild:.3f} against {least:.3f}, but not at the "
+    "cautious one, with {cautious:.3f} against {required:.3f}.",
+    "Het voldoet bij de milde grens, met een factor van {mild} tegen {least}, maar niet bij de "
+    "voorzichtige, met {cautious} tegen {required}.",
+)
+MODEL_FAR_WEAKER = Sentence(
+    "Without the object the model gives a factor of {own:.2f}, far below the stated {stated:.2f}. "
+    "A change in that factor decides nothing.",
+    "Zonder het object geeft het model een factor van {own}, ver onder de opgegeven {stated}. Een "
+    "verandering van die factor beslist niets.",
+)
+ROOTS_MAY_REACH_SAND = Sentence(
+    "But no rule keeps its roots out of the aquifer, and the worse of pit and roots decides.",
+    "Maar geen regel houdt de wortels uit de watervoerende laag, en de slechtste van kuil en "
+    "wortels beslist.",
+)
+MAY_BE_SPARED = Sentence(
+    "But that is not shown to apply here: annex 6 passes a low tree, a pit away from the water, "
+    "and piping without a hydraulic short circuit.",
+    "Maar dat dit hier geldt is niet aangetoond: bijlage 6 keurt een lage boom goed, een kuil ver "
+    "van het water, en piping zonder hydraulische kortsluiting.",
+)
+RULE_NOT_BORNE_OUT = Sentence(
+    "A simple rule would pass it, but the calculation does not bear that out.",
+    "Een eenvoudige regel zou het goedkeuren, maar de berekening bevestigt dat niet.",
+)
+CLEAR_OF_DIKE = Sentence(
+    "A building that stands clear of the dike does not affect this mechanism.",
+    "Een gebouw dat vrij van de kade staat, heeft geen invloed op dit mechanisme.",
+)
+BARE_FACTOR_BETWEEN = Sentence(
+    "the dike's own factor for piping meets what is required only at the mild bound; give the "
+    "section a judgement or a required factor",
+    "de eigen factor van de kade voor piping haalt de eis alleen bij de milde grens; geef het vak "
+    "een oordeel of een vereiste factor",
+)
 ZONE_UNKNOWN = Sentence("The zone is unknown.", "De zone is onbekend.")
 STEP = Sentence(
     "Step {step}: {findings:clauses}.",

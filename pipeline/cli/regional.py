@@ -167,7 +167,12 @@ def observations(
     track: Annotated[
         str | None, Option(help="Such as piping or structure-shallow; a wrong one lists them all.")
     ] = None,
-    signs: Annotated[bool | None, Option(help="Whether signs of failure were seen.")] = None,
+    signs: Annotated[
+        bool | None, Option(help="Whether signs of failure were seen. For piping: sand boils only.")
+    ] = None,
+    symptoms: Annotated[
+        bool, Option("--symptoms", help="Something less was seen, such as wet spots.")
+    ] = False,
     load: Annotated[str | None, Option(help="The highest seen: design, near or lower.")] = None,
     unchanged: Annotated[
         bool | None, Option("--unchanged/--weakened", help="The strength since that load.")

@@ -28,6 +28,7 @@ _REGIONAL_FACTS = {
     "sand_layers_in_core": "nee",
     "residual_profile_stable": "ja",
     "erosion_relevant": "nee",
+    "short_circuit_risk": "ja",
 }
 
 

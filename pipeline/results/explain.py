@@ -122,6 +122,8 @@ def _steps(database: sqlite3.Connection, result: Row) -> list[str]:
         steps["Bounds"] = f"r from {result['r_low']:.5g} (mild) to {high} (cautious)"
     keys = {name: result[name] for name in ("object_type", "object_id", "mechanism")}
     for own in _rows(database, "calculated", **keys):
+        if own["required_mild"] is not None:
+            steps["Bounds"] = _factor_bounds(own)
         shown = [
             name for name in _FACTORS if own[name] and (name != "factor_plane" or own["model"])
         ]
@@ -147,6 +149,18 @@ def _steps(database: sqlite3.Connection, result: Row) -> list[str]:
     if result["override_verdict"]:
         steps["Override"] = f"{result['override_verdict']}: {result['override_reason']}"
     return [_step(label, text) for label, text in steps.items()]
+
+
+def _factor_bounds(own: Row) -> str:
+    """Of a case on a regional dike."""
+    mild, cautious = (
+        "unknown" if own[name] is None else f"{own[name]:.3f}"
+        for name in ("factor_with_mild", "factor_with_cautious")
+    )
+    return (
+        f"safety factor {mild} against {own['required_mild']:.3f} (mild), and {cautious} against "
+        f"{own['required_factor']:.3f} (cautious)"
+    )
 
 
 def _estimate(row: Row) -> str:

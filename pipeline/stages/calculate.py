@@ -58,7 +58,8 @@ def start_geotechnics(
     _, highest = probability_range(
         table["p_ref"], table["category_ref"], sections.bounds[table.index]
     )
-    table["beta_ref"] = beta_from_probability(highest)
+    table["regional"] = table["lower_limit"].isna()
+    table["beta_ref"] = np.where(table["regional"], np.nan, beta_from_probability(highest))
     offers = table.reindex(columns=["models", "names_model"])
     rows = read_models(table[offers["models"].notna()], store, widely)
 

@@ -24,6 +24,7 @@ _SHOWN = [
     *("factor_without", "factor_standing", "factor_failed", "factor_plane", "factor_mild"),
     *("required_factor", "r_standing", "r_failed", "r", "r_low", "verdict", "doubt", "assumed"),
     *("model", "model_x", *SLIP_SURFACE),
+    *("factor_with_mild", "factor_with_cautious", "required_mild"),
 ]
 
 
@@ -36,7 +37,10 @@ def calculation_layers(
     effects = assessed.effects
     cases = assessed.cases.loc[effects.index, [*_KEYS, "chainage_m", "verdict"]]
     _report_models(cases, effects, issues)
-    _report_references(cases, effects, issues)
+    is_regional = assessed.cases.loc[effects.index, "ipo_class"].notna()
+    _report_references(cases[~is_regional], effects[~is_regional], issues)
+    if is_regional.any():
+        _report_factors(cases[is_regional], effects[is_regional], issues)
     is_belied = cases.index.isin(belied(assessed))
     for (kind, mechanism), ids in cases[is_belied].groupby(["object_type", "mechanism"])[
         "object_id"
@@ -88,5 +92,19 @@ def _report_references(cases: pd.DataFrame, effects: pd.DataFrame, issues: Issue
             section=id_,
             own=rows["beta_without"].max(),
             stated=rows["beta_ref"].max(),
+        )
+        issues.add("warning", message)
+
+
+def _report_factors(cases: pd.DataFrame, effects: pd.DataFrame, issues: Issues) -> None:
+    """On a regional dike: the sections that pass, although their own data say otherwise."""
+    factors = {
+        "own": effects["factor_without_highest"].fillna(effects["factor_without"]),
+        "needed": effects[["factor_reference", "required_mild"]].max(axis=1),
+    }
+    contradicted = cases.assign(**factors)[effects["contradicted"].eq(True)]
+    for (mechanism, id_), rows in contradicted.groupby(_KEYS[2:]):
+        message = say.FACTOR_CONTRADICTS_RESULT(
+            mechanism=mechanism, section=id_, own=rows["own"].max(), needed=rows["needed"].max()
         )
         issues.add("warning", message)

@@ -13,10 +13,11 @@ import shapely
 
 from assessment.effects.stability import Scenario
 from assessment.errors import ModelError
+from assessment.regional.factors import default_model_factor
 from assessment.reliability import MODEL_FACTORS
 from assessment.stability.inflow import outer_water_level
 from assessment.stability.landmarks import find_landmarks
-from assessment.stability.model import Model
+from assessment.stability.model import Model, MohrCoulomb
 from assessment.stability.requests import OWN, STORED, WIDE, ends
 from assessment.stability.stresses import ground, water_level
 from pipeline.errors import FileError
@@ -79,7 +80,8 @@ def check_models(rows: list[dict[str, Any]], store: Store, issues: Issues) -> Mo
         scenario = None
         if "id" in row:
             stated = ("id", "model", "mechanism", "probability", "model_factor", *MARK_ROLES)
-            key = tuple(str(row[name]) for name in stated)  # many sections may share a model
+            # Many sections may share a model.
+            key = tuple(str(row.get(name)) for name in (*stated, "regional"))
             if key not in made:
                 made[key] = _scenario(row, store.calculations[row["id"]], store.answers[row["id"]])
             found_out, scenario = made[key]
@@ -145,7 +147,6 @@ def _scenario(
     crest, toe = marks[1:3][np.isfinite(marks[1:3])], marks[3:]
     levels = ground(given.model[-1], np.nan_to_num(np.r_[crest, crest.mean(), toe]))
     height = levels[:-1].max() - levels[-1] if np.isfinite(toe[0]) else np.nan
-    factor = MODEL_FACTORS[given.method] if pd.isna(row["model_factor"]) else row["model_factor"]
     return found, Scenario(
         id=row["id"],
         name=row["model"],
@@ -153,11 +154,22 @@ def _scenario(
         outer_water=round(outer_water_level(given.model, crest.mean(), landward), 3),
         probability=row["probability"],
         factor=float(own["factor"]),
-        model_factor=factor,
+        model_factor=_model_factor(row, given),
         landward=landward,
         marks=marks,
         height=height,
     )
+
+
+def _model_factor(row: dict[str, Any], given: Calculation) -> float:
+    if pd.notna(row["model_factor"]):
+        return row["model_factor"]
+    if not row.get("regional"):
+        return MODEL_FACTORS[given.method]
+    soils = [layer.soil for layer in given.model[-1].layers]
+    strengths = [each for soil in soils for each in (soil.strength_above, soil.strength_below)]
+    drained = all(isinstance(strength, MohrCoulomb) for strength in strengths)
+    return default_model_factor(not drained, "bishop" if given.method == "Bishop" else "uplift-van")
 
 
 def _ground_line(model: Model) -> np.ndarray:

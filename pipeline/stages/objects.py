@@ -10,6 +10,7 @@ from assessment.sentences import Text
 from geo.dike import Dike
 from geo.locate import locate, nearest_neighbour
 from geo.profiles import measure_profiles
+from geo.relief import measure_relief
 from geo.terrain import Tile
 from pipeline.errors import suggest
 from pipeline.inputs import Inputs
@@ -37,6 +38,10 @@ def survey_objects(
     located = locate(dikes, geometries, spread)
     measured = measure_profiles(dikes, located.places, geometries, tiles)
     table = pd.DataFrame(inputs.objects).join(located.places).join(measured)
+    # Only the rules for regional dikes ask for the relief, which takes many more points.
+    regional = located.places["traject"].isin([t.id for t in project.trajects if t.ipo_class])
+    near = located.places[regional & (located.places["zone"] != "outside")]
+    table = table.join(measure_relief(dikes, near, tiles))
     table[["zone", "zones"]] = table[["zone", "zones"]].fillna("unknown")
     table["profile_filled"] = table["profile_filled"].eq(True)
 

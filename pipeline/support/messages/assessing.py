@@ -24,6 +24,14 @@ RESULT_CONTRADICTS_DATA = Sentence(
     "zonder objecten β = {own}, tegen de opgegeven {stated}. Objecten die er invloed op hebben, "
     "wachten op `reference`. Controleer het resultaat en de gegevens.",
 )
+FACTOR_CONTRADICTS_RESULT = Sentence(
+    "{mechanism} section '{section}' passes, but its own data give a factor of {own:.2f} without "
+    "objects, against {needed:.2f} as required or stated. Calculated objects wait for `reference`. "
+    "Check the data, and `required_factor`.",
+    "{mechanism}-vak '{section}' voldoet, maar zijn eigen gegevens geven zonder objecten een "
+    "factor van {own}, tegen {needed} zoals vereist of opgegeven. Berekende objecten wachten op "
+    "`reference`. Controleer de gegevens, en `required_factor`.",
+)
 ESTIMATE_BELIED = Sentence(
     "It passes {mechanism} by the catalogue's estimate, but would not by our calculation. See the "
     "layer `calculated`, and review that estimate.",

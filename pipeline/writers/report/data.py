@@ -27,7 +27,7 @@ _TABLES = {
         verdict_simple cluster_id detailed_method r_detailed p_with category_with verdict reason
         r_low r_high passes_by waits_for hangs_on override_verdict override_reason""",
     "calculated": """mechanism factor_without factor_standing factor_failed required_factor
-        factor_mild factor_plane doubt assumed
+        factor_mild factor_plane doubt assumed factor_with_mild factor_with_cautious required_mild
         r_standing r_failed r verdict model model_x active_x active_z tangent_z passive_x
         passive_z entry_x exit_x""",
     "measures": """rank mechanism section_id step steps action cause r r_after category_after gain

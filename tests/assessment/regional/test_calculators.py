@@ -139,6 +139,9 @@ SLIDE = {
         ({}, 1.5, "sufficient"),
         ({"primary": 1.01}, 1.49, "insufficient"),
         ({"primary": 1.2, "margin": 0.4}, 1.3, "sufficient"),
+        ({"primary": 1.21, "margin": 0.4}, 1.29, "insufficient"),
+        ({"primary": 1.5, "margin": 10}, 1.0, "sufficient"),
+        ({"primary": 1.51, "margin": 10}, 0.99, "insufficient"),
         ({"undrained_strength": 7}, 0, "insufficient"),
         ({"soil": "other", "spare_height": 1}, 3.5, "sufficient"),
         ({"soil": "peat", "drop_factor": 0.4}, 0.3, "insufficient"),
@@ -165,6 +168,8 @@ def test_residual_width(change, left, verdict):
     [
         (("piping", True, "lower"), "insufficient"),
         (("piping", False, "design", True), "good"),
+        (("piping", False, "design", True, None, True), "no_judgement"),
+        (("piping", True, "design", True, None, True), "insufficient"),
         (("piping", False, "design"), "no_judgement"),
         (("piping", False, "near", True), "sufficient"),
         (("piping", False, "lower", True), "no_judgement"),

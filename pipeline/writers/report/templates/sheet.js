@@ -58,6 +58,7 @@ function mechanismPart(object, result, calculated) {
       cluster && term(heading("cluster_id"), `${cluster.cluster_id}; ${heading("governing_object_id").toLowerCase()} ${cluster.governing_object_id}`),
       result.detailed_method && term(heading("detailed_method"), label(result.detailed_method), "r_detailed" in result && `, r = ${rounded(result.r_detailed)}`),
       applies && "r_low" in result && term(words.page.bounds, bounds(result, calculated)),
+      calculated && "required_mild" in calculated && term(words.page.bounds, factorBounds(result, calculated)),
       calculated && "factor_without" in calculated && term(
         result.verdict === "assess_further" || result.detailed_method ? heading("calculation") : words.page.only_a_check,
         calculation(object, result, calculated)),
@@ -99,6 +100,13 @@ function bounds(result, calculated) {
   const between = words.page.between.replace("{low}", rounded(result.r_low)).replace("{high}", high);
   // The reason of an open result has these already.
   const apart = result.verdict !== "assess_further" && result.r_low !== result.r_high ? [calculated?.assumed, calculated?.doubt] : [];
+  return [between, ...apart].filter(Boolean).join(" ");
+}
+
+// On a regional dike the bounds are safety factors, each with its own requirement.
+function factorBounds(result, calculated) {
+  const between = words.page.between_factors.replace(/{(\w+)}/g, (_, name) => (name in calculated ? fixed(calculated[name], 3) : "?"));
+  const apart = result.verdict === "assess_further" ? [] : [calculated.assumed, calculated.doubt];
   return [between, ...apart].filter(Boolean).join(" ");
 }
 
