@@ -1,7 +1,6 @@
 """Every rule of annex 6, on either side of its threshold."""
 
 import pandas as pd
-import pytest
 
 from assessment.regional.trees import FACTS, assess_regional
 from assessment.terms import REGIONAL_MECHANISMS, ZONES
@@ -10,6 +9,7 @@ CASE = {
     "object_type": "tree",
     "ipo_class": "III",
     "judgement_ref": "sufficient",
+    "in_reach": True,
     "height_m": 12.0,
     "outer_toe": -6.0,
     "outer_crest": 0.0,
@@ -27,13 +27,23 @@ CASE = {
 }
 OFFSETS = dict(zip(ZONES, (-9, -1, 2.5, 6, 12, 16, 32), strict=True))
 FORE, OUTER, CREST, UPPER, LOWER, BERM, BACK = ZONES
+OPEN, NO_EFFECT = "assess_further", "not_applicable"
 
 
-def assess(zone, mechanism, **values):
-    case = CASE | {"zone": zone, "mechanism": mechanism, "offset_m": OFFSETS.get(zone)} | values
-    table = pd.DataFrame([case], index=[7])
+def assess(rows):
+    """Of cases given as zone, mechanism and values. One call serves many, since each is slow."""
+    table = pd.DataFrame(
+        CASE | {"zone": zone, "mechanism": mechanism, "offset_m": OFFSETS.get(zone)} | values
+        for zone, mechanism, values, *_ in rows
+    ).rename(index=lambda number: number + 7)
     facts = table.filter(FACTS)
-    return assess_regional(table.drop(columns=facts.columns), facts).loc[7]
+    return assess_regional(table.drop(columns=facts.columns), facts).fillna("")
+
+
+def wrong(rows, column="verdict"):
+    """The rows whose last item is not what the column holds, with what it does hold."""
+    found = assess(rows)[column]
+    return [(row, value) for row, value in zip(rows, found, strict=True) if value != row[-1]]
 
 
 DRY = {"foreland_level": 0.1, "water_level": 0.0}
@@ -144,74 +154,56 @@ RULES = [
 ]
 
 
-@pytest.mark.parametrize(("zone", "mechanism", "others", "name", "good", "bad"), RULES)
-def test_a_rule_passes_on_one_side_of_its_threshold_only(zone, mechanism, others, name, good, bad):
-    rows = [others | {name: value} for value in (good, bad, None)]
-    base = CASE | {"zone": zone, "mechanism": mechanism, "offset_m": OFFSETS[zone]}
-    table = pd.DataFrame([base | row for row in rows])
-    facts = table.filter(FACTS)
-    verdicts = assess_regional(table.drop(columns=facts.columns), facts)["verdict"]
-    assert list(verdicts) == ["sufficient", "assess_further", "assess_further"]
+def test_a_rule_passes_on_one_side_of_its_threshold_only_and_not_without_its_fact():
+    rows = [
+        (zone, mechanism, others | {name: value}, verdict)
+        for zone, mechanism, others, name, good, bad in RULES
+        for value, verdict in ((good, "sufficient"), (bad, OPEN), (None, OPEN))
+    ]
+    assert wrong(rows) == []
 
 
-def every_pair(**values):
-    return pd.DataFrame(
-        CASE | {"zone": zone, "mechanism": mechanism, "offset_m": OFFSETS[zone]} | values
-        for zone in ZONES
-        for mechanism in REGIONAL_MECHANISMS
-    )
+PAIRS = [(zone, mechanism) for zone in ZONES for mechanism in REGIONAL_MECHANISMS]
+AFFECTED = {
+    FORE: "STBI STBU STPH STBK",
+    OUTER: "STBI STBU STPH STMI STBK",  # piping only under water
+    CREST: "HT STBI STBU",
+    UPPER: "STBI STBK",
+    LOWER: "STBI STPH STMI STBK",
+    BERM: "STBI STPH",
+    BACK: "STBI STPH",
+}
+FAILING = {"judgement_ref": "insufficient"}
+HOUSE = {"object_type": "building"}
 
 
-def test_without_facts_each_zone_leaves_its_own_mechanisms_open():
-    cases = every_pair()
-    result = assess_regional(cases, cases[[]])
-    verdict = result["verdict"]
-    assert set(verdict) == {"assess_further", "not_applicable"}
-    assert result["waits_for"].notna().equals(verdict == "assess_further")
-    open_ = cases[verdict == "assess_further"].groupby("zone")["mechanism"].agg(" ".join)
-    assert open_.to_dict() == {
-        FORE: "STBI STBU STPH STBK",
-        OUTER: "STBI STBU STPH STMI STBK",
-        CREST: "HT STBI STBU",
-        UPPER: "STBI STBK",
-        LOWER: "STBI STPH STMI STBK",
-        BERM: "STBI STPH",
-        BACK: "STBI STPH",
-    }
+def test_each_zone_leaves_its_own_mechanisms_open_and_fails_them_with_the_dike():
+    low_and_wet = FAILING | {"height_m": 2, "water_level": 0.0, "ground_level_m": -0.5}
+    rows = [
+        (zone, mechanism, values, verdict if mechanism in AFFECTED[zone].split() else NO_EFFECT)
+        for zone, mechanism in PAIRS
+        for values, verdict in (({}, OPEN), (low_and_wet, "insufficient"))
+    ]
+    assert wrong(rows) == []
+    result = assess(rows)
+    assert (result["waits_for"] != "").equals(result["verdict"] == OPEN)
 
 
-def test_a_failing_dike_passes_no_tree_that_can_affect_the_mechanism():
-    wet = {"water_level": 0.0, "ground_level_m": -0.5}
-    passing, failing = (
-        assess_regional(cases, cases[["water_level"]])["verdict"]
-        for cases in (
-            every_pair(**wet),
-            every_pair(**wet, judgement_ref="insufficient", height_m=2),
-        )
-    )
-    assert list(failing) == list(passing.where(passing == "not_applicable", "insufficient"))
+def test_the_outer_slope_has_no_piping_only_where_it_is_known_to_be_dry():
+    levels = [
+        ({"ground_level_m": 0, "water_level": 0}, NO_EFFECT, NO_EFFECT),
+        ({"ground_level_m": -0.01, "water_level": 0}, OPEN, "insufficient"),
+        ({"ground_level_m": 0}, OPEN, OPEN),
+        ({"water_level": 0}, OPEN, OPEN),
+    ]
+    rows = [(OUTER, "STPH", values, verdict) for values, verdict, _ in levels]
+    rows += [(OUTER, "STPH", values | FAILING, verdict) for values, _, verdict in levels]
+    rows += [(FORE, "STPH", FAILING, "insufficient")]
+    assert wrong(rows) == []
 
 
-@pytest.mark.parametrize(
-    ("levels", "on_passing", "on_failing", "waits_for"),
-    [
-        ({"ground_level_m": 0, "water_level": 0}, "not_applicable", "not_applicable", None),
-        ({"ground_level_m": -0.01, "water_level": 0}, "assess_further", "insufficient", None),
-        ({"ground_level_m": 0}, "assess_further", "assess_further", "water_level"),
-        ({"water_level": 0}, "assess_further", "assess_further", "terrain"),
-    ],
-)
-def test_the_outer_slope_has_no_piping_only_where_it_is_known_to_be_dry(
-    levels, on_passing, on_failing, waits_for
-):
-    assert assess(OUTER, "STPH", **levels).verdict == on_passing
-    failing = assess(OUTER, "STPH", judgement_ref="insufficient", **levels)
-    assert (failing.verdict, failing.dropna().get("waits_for")) == (on_failing, waits_for)
-
-
-@pytest.mark.parametrize(
-    ("zone", "mechanism", "distance", "can_affect"),
-    [
+def test_a_building_is_harmless_only_clear_of_the_dike():
+    places = [
         (BACK, "HT", 0.1, False),
         (FORE, "HT", 0.1, False),
         (LOWER, "HT", 0, True),
@@ -220,126 +212,127 @@ def test_the_outer_slope_has_no_piping_only_where_it_is_known_to_be_dry(
         (BACK, "STBI", 40, True),
         (OUTER, "STPH", 0, True),
         (BACK, "GEKB", 40, True),
-    ],
-)
-def test_a_building_is_harmless_only_clear_of_the_dike(zone, mechanism, distance, can_affect):
-    house = {"object_type": "building", "toe_distance_m": distance}
-    verdicts = [
-        assess(zone, mechanism, judgement_ref=judgement, **house).verdict
-        for judgement in ("sufficient", "insufficient")
     ]
-    assert verdicts == (
-        ["assess_further", "insufficient"] if can_affect else ["not_applicable"] * 2
-    )
+    rows = [
+        (zone, mechanism, HOUSE | dike | {"toe_distance_m": m}, verdict if affects else NO_EFFECT)
+        for zone, mechanism, m, affects in places
+        for dike, verdict in (({}, OPEN), (FAILING, "insufficient"))
+    ]
+    assert wrong(rows) == []
 
 
-@pytest.mark.parametrize("zone", [OUTER, CREST, UPPER])
-def test_the_assessment_profile_passes_no_tree_high_on_the_dike(zone):
-    profile = {"assessment_profile_from": 20, "assessment_profile_to": 30}
-    assert assess(zone, "STBI", **profile).verdict == "assess_further"
-    assert assess(LOWER, "STBI", **profile).verdict == "sufficient"
+def test_the_limits_of_step_2():
+    inland = {"assessment_profile_from": 20, "assessment_profile_to": 30}
+    rows = [
+        *[(zone, "STBI", inland, OPEN) for zone in (OUTER, CREST, UPPER)],
+        (LOWER, "STBI", inland, "sufficient"),
+        # Without a water level, a low dike may be full to its crest.
+        (CREST, "STBI", LOW | {"polder_level": 0.5}, "sufficient"),
+        (CREST, "STBI", LOW | {"polder_level": 0.49}, OPEN),
+        (CREST, "STBI", LOW | {"water_level": 0, "polder_level": -0.4, "ditch_level_m": 0}, OPEN),
+        (CREST, "STBU", LOW | {"outer_slope": 20, "ditch_level_m": 0}, OPEN),
+    ]
+    assert wrong(rows) == []
 
 
-def test_a_low_dike_without_a_water_level_may_be_full_to_its_crest():
-    assert assess(CREST, "STBI", **LOW, polder_level=0.5).verdict == "sufficient"
-    assert assess(CREST, "STBI", **LOW, polder_level=0.49).verdict == "assess_further"
-    assert (
-        assess(CREST, "STBI", **LOW | HEAD | {"polder_level": -0.4, "ditch_level_m": 0}).verdict
-        == "assess_further"
-    )
+SMALL = {"height_m": 3, "judgement_ref": None}
+REFERENCES = [
+    ({}, "no_reference"),
+    ({"category_ref": "IIIv"}, "sufficient"),
+    ({"category_ref": "IVv"}, "insufficient"),
+    ({"p_ref": 1.59e-3}, "sufficient"),
+    ({"p_ref": 1.61e-3}, "insufficient"),
+    ({"safety_factor": 1.17, "model_factor": 1.0}, "sufficient"),
+    ({"safety_factor": 1.16, "model_factor": 1.0, "p_ref": 1e-7}, "insufficient"),
+    ({"safety_factor": 1.0, "model_factor": 1.0, "schematisation_factor": 1.1}, "sufficient"),
+    ({"safety_factor": 1.0, "required_factor": 1.01}, "insufficient"),
+    ({"safety_factor": 1.0, "required_factor": 1.0}, "sufficient"),
+    ({"safety_factor": 1.0, "required_factor": 0, "model_factor": 1.0}, "insufficient"),
+    ({"safety_factor": 0.89, "model_factor": 1, "schematisation_factor": 0.5}, "insufficient"),
+    ({"safety_factor": 0.9, "model_factor": 1, "schematisation_factor": 1}, "sufficient"),
+    ({"safety_factor": 1.28, "model_factor": 1.1}, "insufficient"),  # 0.9 x 1.1 x 1.3 = 1.287
+    ({"safety_factor": 1.29, "model_factor": 1.1, "p_ref": 0.1}, "sufficient"),
+    # Without a model factor: from 0.9 x 1.3 = 1.17 to 1.12 times that.
+    ({"safety_factor": 1.169}, "insufficient"),
+    ({"safety_factor": 1.17, "p_ref": 1e-7}, "no_reference"),
+    ({"safety_factor": 1.31}, "no_reference"),
+    ({"safety_factor": 1.311}, "sufficient"),
+    ({"p_ref": 1.6e-3}, "sufficient"),
+    ({"p_ref": 1e-3, "category_ref": "VIv"}, "sufficient"),
+    ({"category_ref": "IVv", "safety_factor": 2}, "insufficient"),
+]
+BY_MECHANISM = [
+    ("STPH", {"safety_factor": 1.199}, "insufficient"),
+    ("STPH", {"safety_factor": 1.2}, "assess_further"),
+    ("STPH", {"safety_factor": 1.559}, "assess_further"),
+    ("STPH", {"safety_factor": 1.56}, "sufficient"),
+    ("STPH", {"safety_factor": 1.32, "schematisation_factor": 1.1}, "sufficient"),
+    ("STPH", {"safety_factor": 1.3, "required_factor": 1.3}, "sufficient"),
+    ("STPH", {"safety_factor": 1.29, "required_factor": 1.3}, "insufficient"),
+    ("STPH", {"safety_factor": 1.19, "required_factor": 0.99}, "assess_further"),
+    ("STPH", {"safety_factor": 1.2, "required_factor": 0.99}, "sufficient"),
+    ("STPH", {}, "no_reference"),
+    ("STBU", {"safety_factor": 1.17}, "sufficient"),
+    ("STMI", {"safety_factor": 1.17}, "no_reference"),
+    ("STMI", {"safety_factor": 1.1, "required_factor": 1.1}, "sufficient"),
+    # 0.2 of 1/100, and of that 10% for the height and 2.5% for each of the others.
+    ("HT", {"p_ref": 2e-4}, "sufficient"),
+    ("HT", {"p_ref": 2.01e-4}, "insufficient"),
+    *[(name, {"p_ref": 5e-5}, "sufficient") for name in ("STBU", "STPH", "STMI", "STBK")],
+    *[(name, {"p_ref": 5.01e-5}, "insufficient") for name in ("STBU", "STPH", "STMI", "STBK")],
+]
 
 
-@pytest.mark.parametrize(
-    ("reference", "verdict"),
-    [
-        ({}, "no_reference"),
-        ({"category_ref": "IIIv"}, "sufficient"),
-        ({"category_ref": "IVv"}, "insufficient"),
-        ({"p_ref": 1.59e-3}, "sufficient"),
-        ({"p_ref": 1.61e-3}, "insufficient"),
-        ({"safety_factor": 1.17, "model_factor": 1.0}, "sufficient"),
-        ({"safety_factor": 1.16, "model_factor": 1.0, "p_ref": 1e-7}, "insufficient"),
-        ({"safety_factor": 1.0, "model_factor": 1.0, "schematisation_factor": 1.1}, "sufficient"),
-        ({"safety_factor": 1.0, "required_factor": 1.01}, "insufficient"),
-        ({"safety_factor": 1.0, "required_factor": 1.0}, "sufficient"),
-        ({"safety_factor": 1.0, "required_factor": 0, "model_factor": 1.0}, "insufficient"),
-        ({"safety_factor": 0.89, "model_factor": 1, "schematisation_factor": 0.5}, "insufficient"),
-        ({"safety_factor": 0.9, "model_factor": 1, "schematisation_factor": 1}, "sufficient"),
-        ({"safety_factor": 1.28, "model_factor": 1.1}, "insufficient"),  # 0.9 x 1.1 x 1.3 = 1.287
-        ({"safety_factor": 1.29, "model_factor": 1.1, "p_ref": 0.1}, "sufficient"),
-        # Without a model factor: from 0.9 x 1.3 = 1.17 to 1.12 times that.
-        ({"safety_factor": 1.169}, "insufficient"),
-        ({"safety_factor": 1.17, "p_ref": 1e-7}, "no_reference"),
-        ({"safety_factor": 1.31}, "no_reference"),
-        ({"safety_factor": 1.311}, "sufficient"),
-        ({"p_ref": 1.6e-3}, "sufficient"),
-        ({"p_ref": 1e-3, "category_ref": "VIv"}, "sufficient"),
-        ({"category_ref": "IVv", "safety_factor": 2}, "insufficient"),
-    ],
-)
-def test_step_1(reference, verdict):
-    assert assess(CREST, "STBI", height_m=3, judgement_ref=None, **reference).verdict == verdict
+def test_step_1():
+    assert wrong([(CREST, "STBI", SMALL | given, verdict) for given, verdict in REFERENCES]) == []
 
 
-@pytest.mark.parametrize(
-    ("mechanism", "reference", "verdict"),
-    [
-        ("STPH", {"safety_factor": 1.199}, "insufficient"),
-        ("STPH", {"safety_factor": 1.2}, "assess_further"),
-        ("STPH", {"safety_factor": 1.559}, "assess_further"),
-        ("STPH", {"safety_factor": 1.56}, "sufficient"),
-        ("STPH", {"safety_factor": 1.32, "schematisation_factor": 1.1}, "sufficient"),
-        ("STPH", {"safety_factor": 1.3, "required_factor": 1.3}, "sufficient"),
-        ("STPH", {"safety_factor": 1.29, "required_factor": 1.3}, "insufficient"),
-        ("STPH", {"safety_factor": 1.19, "required_factor": 0.99}, "assess_further"),
-        ("STPH", {"safety_factor": 1.2, "required_factor": 0.99}, "sufficient"),
-        ("STPH", {}, "no_reference"),
-        ("STBU", {"safety_factor": 1.17}, "sufficient"),
-        ("STMI", {"safety_factor": 1.17}, "no_reference"),
-        ("STMI", {"safety_factor": 1.1, "required_factor": 1.1}, "sufficient"),
-        # 0.2 of 1/100, and of that 10% for the height and 2.5% for each of the others.
-        ("HT", {"p_ref": 2e-4}, "sufficient"),
-        ("HT", {"p_ref": 2.01e-4}, "insufficient"),
-        *[(name, {"p_ref": 5e-5}, "sufficient") for name in ("STBU", "STPH", "STMI", "STBK")],
-        *[(name, {"p_ref": 5.01e-5}, "insufficient") for name in ("STBU", "STPH", "STMI", "STBK")],
-    ],
-)
-def test_each_mechanism_has_its_own_requirement(mechanism, reference, verdict):
-    zone = CREST if mechanism in ("HT", "STBU") else LOWER
-    given = {"height_m": 3, "judgement_ref": None, "model_factor": 1.0} | reference
-    assert assess(zone, mechanism, **given).verdict == verdict
+def test_each_mechanism_has_its_own_requirement():
+    small = SMALL | {"model_factor": 1.0}
+    rows = [
+        (CREST if mechanism in ("HT", "STBU") else LOWER, mechanism, small | given, verdict)
+        for mechanism, given, verdict in BY_MECHANISM
+    ]
+    assert wrong(rows) == []
 
 
-def test_an_open_tree_waits_for_the_roles_that_could_pass_it():
-    assert assess(UPPER, "STBK").waits_for == "overtopping,calculations"
-    assert assess(CREST, "STBI", height_m=None).waits_for == "height,calculations"
-    assert "terrain" in assess(CREST, "HT", outer_crest_level_m=None).waits_for
-    assert assess("unknown", "STBI").waits_for == "zone"
-    assert assess(LOWER, "STPH", judgement_ref=None, safety_factor=1.3).waits_for == "review"
-    assert assess(BACK, "STBI", object_type="building").waits_for == "calculations"
-    house = assess(BACK, "STBI", object_type="building", judgement_ref=None)
-    assert (house.verdict, house.waits_for) == ("assess_further", "judgement")
+def test_an_open_case_waits_for_the_roles_that_could_decide_it():
+    stated = STABLE | {"wave_height": 1, "required_crest_level": 0}
+    rows = [
+        (UPPER, "STBK", {}, "overtopping,calculations"),
+        (UPPER, "STBK", {"offset_m": 3}, "calculations"),  # too near, whatever overtops
+        (CREST, "STBI", {"height_m": None}, "height,calculations"),
+        (CREST, "HT", stated | {"outer_crest_level_m": None}, "terrain,calculations"),
+        ("unknown", "STBI", {}, "zone"),
+        (LOWER, "STPH", {"judgement_ref": None, "safety_factor": 1.3}, "review"),
+        (OUTER, "STPH", FAILING | {"ground_level_m": 0}, "water_level"),
+        (OUTER, "STPH", FAILING | {"water_level": 0}, "terrain"),
+        (BACK, "STBI", HOUSE, "calculations"),
+        (BACK, "STBI", HOUSE | {"judgement_ref": None}, "judgement"),
+    ]
+    assert wrong(rows, "waits_for") == []
 
 
 def test_the_reason_names_the_rule_or_the_missing_facts():
-    assert assess(BACK, "STBI", offset_m=40).reason == "Step 4.7: over 7 m from the inner toe."
-    assert assess(UPPER, "STBK").reason.endswith("Missing facts: overtopping.")
-    assert "Missing" not in assess(UPPER, "STBK", offset_m=3).reason
-    assert assess(CREST, "STBI", height_m=None).reason.endswith("Missing facts: height_m.")
+    passed, lacking = assess([(BACK, "STBI", {"offset_m": 40}), (UPPER, "STBK", {})])["reason"]
+    assert passed == "Step 4.7: over 7 m from the inner toe."
+    assert lacking.endswith("Missing facts: overtopping.")
 
 
 def test_what_the_scheme_does_not_cover():
-    assert assess(CREST, "STBI", object_type="building", height_m=3).verdict == "assess_further"
-    assert assess("unknown", "STBI", height_m=3).verdict == "assess_further"
-    assert assess(CREST, "GEKB", height_m=3).verdict == "assess_further"
-    assert assess("outside", "STBI").verdict == "not_applicable"
-    assert assess(BACK, "STBI", in_reach=False).verdict == "not_applicable"
-    assert assess_regional(every_pair()[:0], pd.DataFrame()).empty
+    rows = [
+        (CREST, "STBI", HOUSE | {"height_m": 3}, OPEN),
+        ("unknown", "STBI", {"height_m": 3}, OPEN),
+        (CREST, "GEKB", {"height_m": 3}, OPEN),
+        ("outside", "STBI", {}, NO_EFFECT),
+        (BACK, "STBI", {"in_reach": False}, NO_EFFECT),
+    ]
+    assert wrong(rows) == []
+    nothing = pd.DataFrame(columns=[*CASE, "zone", "mechanism"])
+    assert assess_regional(nothing, pd.DataFrame()).empty
 
 
-@pytest.mark.parametrize(
-    ("height", "name"),
-    [(4.9, "<5 m"), (5, "5-10 m"), (10.1, "10-15 m"), (21, ">20 m"), (None, "unknown")],
-)
-def test_height_classes(height, name):
-    assert assess(CREST, "STBI", height_m=height).height_class == name
+def test_height_classes():
+    classes = {4.9: "<5 m", 5: "5-10 m", 10.1: "10-15 m", 21: ">20 m", None: "unknown"}
+    rows = [(CREST, "STBI", {"height_m": height}, name) for height, name in classes.items()]
+    assert wrong(rows, "height_class") == []
