@@ -99,7 +99,7 @@ def variants(folder):
     """Results by (place, object). Each object has a section to itself."""
     rng, sections = np.random.default_rng(14), {}
     for place, (start, end) in {"crest": (-2, 3), "slope": (5, 19), "behind": (22, 30)}.items():
-        offset, probability = rng.uniform(start, end), 10 ** rng.uniform(-5.3, -4.6)
+        offset, probability = rng.uniform(start, end), 10 ** rng.uniform(-4.7, -4.5)
         objects = {f"tree {h}": Tree(offset, h) for h in (*HEIGHTS, np.nan)}
         if place != "slope":
             objects |= {f"cellar {d}": House(offset, d) for d in (*CELLARS, np.nan)}
