@@ -34,7 +34,7 @@ def searches_are_shared():
         own = answered[pickle.dumps((model, space, known, anew))]
         if new := [request for request in requests if request not in own]:
             own |= answer(model, space, known, new, own, anew)
-        return {request: own[request] for request in (*requests, OWN, WIDE, PATHS) if request in own}
+        return {each: own[each] for each in (*requests, OWN, WIDE, PATHS) if each in own}
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(answering, "answer", remembered)

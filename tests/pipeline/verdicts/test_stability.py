@@ -108,7 +108,7 @@ def variants(folder):
         for count in (2, 3):
             row = {f"{place}/{n} of {count}": Tree(offset, 17, 100 + 5 * n) for n in range(count)}
             sections[f"{place}/row of {count}"] = section(probability, row)
-        for name, weights in {"weighted": "0.3; 0.7", "unweighted": None}.items():
+        for name, weights in {"weighted": "0.95; 0.05", "unweighted": None}.items():
             tree, both = {f"{place}/{name}": Tree(offset, 17)}, f"{MODEL}; {OTHER_MODEL}"
             sections[f"{place}/{name}"] = section(
                 probability, tree, both, model_probability=weights
