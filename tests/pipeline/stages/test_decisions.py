@@ -41,9 +41,9 @@ def test_thinning_a_row_leaves_solitary_trees_that_pass(tmp_path):
     trial = layers_of(path, without=["b", "d"])
     assert list(trial["trees"]["verdict"]) == ["sufficient", "not_applicable"] * 2 + ["sufficient"]
     assert "This is a trial" in trial["issues"]["message"][0]
-    # The first step gains nothing, since the other tree takes over. The row is in one stretch.
+    # The first step gains nothing, since the other tree takes over. N of 200 m is 4.
     group, alone = 1 + 0.525 * 0.75 * 2, 1.1078125
-    assert list(measures["gain"]) == pytest.approx([0, IV * (group - alone)], rel=1e-3)
+    assert list(measures["gain"]) == pytest.approx([0, 4 * IV * (group - alone)], rel=1e-3)
 
 
 def test_a_protected_tree_stays(tmp_path):
