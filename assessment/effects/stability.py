@@ -119,7 +119,8 @@ def _plan(
 ) -> _Plan:
     places = place(cases, scenario)
     depths = holes(cases.iloc[places.cases], settings.deepest_cellar_m)
-    site = Site(rows.of(places.cases), depths, places, scenario.extent, exact)
+    in_body = (places.end > np.nanmin(scenario.marks)) & (places.start < np.nanmax(scenario.marks))
+    site = Site(rows.of(places.cases), depths, places, in_body, scenario.extent, exact)
     harms = [*tree_harms(site), *building_harms(site, settings.building_load_kpa)]
     return _Plan(scenario, site, harms, dry_depths(cases, scenario)[places.cases])
 
@@ -195,6 +196,8 @@ def _effects(plans: list[_Plan], answers: Mapping[str, Answers]) -> pd.DataFrame
         "factor_without": min(scenario.factor for scenario in scenarios),
         "beta_without": beta_without(scenarios),
     }
+    if len({scenario.model_factor for scenario in scenarios}) == 1:
+        columns["model_factor"] = scenarios[0].model_factor
     gaps, every = np.zeros(len(differs), int), []
     for situation in SITUATIONS:
         changes = [_changes(plan, answers[plan.scenario.id], situation) for plan in plans]
