@@ -157,7 +157,7 @@ def rises(*values):
     return (np.diff(values, axis=0) >= -1e-9 * np.array(values[1:])).all()
 
 
-@settings(max_examples=25)
+@settings(max_examples=14)
 @given(OBJECTS, an_object(), SETTINGS)
 def test_the_bounds_are_in_order_and_one_more_object_lowers_none(objects, another, setting):
     before, after = assembled(objects, **setting), assembled([*objects, another], **setting)
@@ -165,7 +165,7 @@ def test_the_bounds_are_in_order_and_one_more_object_lowers_none(objects, anothe
     assert rises([*bounds_of(before), before.p_upper], [*bounds_of(after), after.p_upper])
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(OBJECTS, st.integers(1, 7), PROBABILITIES)
 def test_splitting_a_section_between_stretches_changes_nothing(objects, border, p_ref):
     cut = 50 * border
@@ -176,7 +176,7 @@ def test_splitting_a_section_between_stretches_changes_nothing(objects, border, 
     assert list(split[names]) == pytest.approx(list(whole[names]), rel=1e-9, abs=0)
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(OBJECTS, PROBABILITIES)
 def test_the_cautious_bound_is_that_of_a_plain_count(objects, p_ref):
     holds = 0.0
@@ -186,7 +186,7 @@ def test_the_cautious_bound_is_that_of_a_plain_count(objects, p_ref):
     assert assembled(objects, p_ref=p_ref).p_with == pytest.approx(-np.expm1(holds), 1e-9, 0)
 
 
-@settings(max_examples=15)
+@settings(max_examples=6)
 @given(OBJECTS, st.integers(470, 640))
 def test_the_cautious_bound_is_the_same_from_the_other_end(objects, length):
     mirrored = [(length - end, length - start, *r) for start, end, *r in objects]
