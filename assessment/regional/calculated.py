@@ -37,8 +37,8 @@ def judge(cases: pd.DataFrame, known: pd.DataFrame, effects: pd.DataFrame) -> pd
     mild, cautious, plane = (
         (_lowest(effects, bound) + bias).round(6) for bound in ("mild", "cautious", "plane")
     )
-    harmful = effects["factor_if_harmed"].notna().where(is_piping, without - cautious > _NO_CHANGE)
-    harmful |= cautious.isna()
+    lowers = (without - cautious).round(6) > _NO_CHANGE
+    harmful = effects["factor_if_harmed"].notna().where(is_piping, lowers) | cautious.isna()
     cautious = cautious.mask(checks_rule & cautious.notna(), effects["factor_if_harmed"].round(6))
 
     # A model that is far weaker than the stated factor says little about a change in it.

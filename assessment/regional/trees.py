@@ -118,7 +118,7 @@ def _before_step_4(
 ) -> Iterator[_Decision]:
     """What the scheme does not cover, and steps 1 to 3, in order of precedence."""
     zone, mechanism = cases["zone"], cases["mechanism"]
-    beyond = (zone == "outside") | ~cases.get("in_reach", pd.Series(True, cases.index))
+    beyond = (zone == "outside") | cases["in_reach"].eq(False)
     building = cases["object_type"] != "tree"
     covered = mechanism.isin(REGIONAL_MECHANISMS)
     no_effect = covered & ~pd.MultiIndex.from_arrays([rule_zone, mechanism]).isin(list(STEP_4))

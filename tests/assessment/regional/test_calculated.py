@@ -16,6 +16,7 @@ EXIT = {"short_circuit_risk": True, "polder_level": -2.0, "aquifer_top": -6.0}
 SHORT = {"water_level": 0, "entry_point": -4, "exit_point": 9}
 LONG = {"water_level": -1, "entry_point": -4, "exit_point": 40}
 SHALLOW = EXIT | SHORT | {"aquifer_top": -2.5}
+CLAY = {"clay_cover": 2, "clay_unit_weight": 14}
 WET = {"water_level": -0.5}
 CELLAR = int(Gap.CELLAR_DEPTH)
 
@@ -76,8 +77,8 @@ TABLE = {
     "rule in doubt": (at(17), {}, factors((1.3, 1.169)), "review"),
     "rule refuted": (at(17), {}, factors(1.169), "insufficient"),
     "rule, not placed": (at(17), {}, factors((1.5, NAN)), "review"),
-    "rule, no harm": (at(17), {}, factors(1.0, without=1.0), "rule"),
-    "rule, little harm": (at(17), {}, factors(0.9998, without=1.0), "reference"),
+    "rule, no harm": (at(17), {}, factors(0.9999, without=1.0), "rule"),
+    "rule, little harm": (at(17), {}, factors(0.999899, without=1.0), "reference"),
     "rule, undrained": (at(17), {}, factors(1.3, model_factor=1.12), "insufficient"),
     "zone borne out": (at(5, mechanism="STBU"), {}, factors(1.5, 1.2), "not_applicable"),
     "zone refuted": (at(5, mechanism="STBU"), {}, factors(1.5, 1.1), "insufficient"),
@@ -86,6 +87,7 @@ TABLE = {
     "merged": (at(10), {"merged_with_ground": True}, factors(1.0), "rule"),
     "merged, a house": (at(10, **HOUSE), {"merged_with_ground": True}, factors(1.2), "requirement"),
     "piping facts": (at(17), {"short_circuit_risk": False}, factors(1.0), "insufficient"),
+    "uplift and a slide": (at(17), {"uplift_safety": 2}, factors(1.0), "insufficient"),
     # Piping needs 1.2 at the mild bound, and 1.2 x 1.3 at the cautious one.
     "piping enough": (piping(12), EXIT, seep(1.56), "requirement"),
     "piping just short": (piping(12), EXIT, seep(1.559), "review"),
@@ -111,12 +113,14 @@ TABLE = {
     "long path, in doubt": (piping(30), EXIT | LONG, seep((1.5, 1.199)), "review"),
     "piping, no harm": (piping(1), EXIT, seep(1.0, 1.0, factor_if_harmed=NAN), "not_applicable"),
     "piping, no result": (piping(1), EXIT, seep((2, NAN)), "review"),
+    "one without result": (piping(1), EXIT, seep((2, NAN), factor_if_harmed=1.9), "review"),
     "piping, mild harm": (piping(1), EXIT, seep((2, 0.9), factor_if_harmed=1.2), "not_applicable"),
     "crest has no roots rule": (piping(1), EXIT | {"aquifer_top": -2}, seep(1.3), "not_applicable"),
     "entry under water": (piping(-8), WET, seep(1.0), "insufficient"),
     "entry enough": (piping(-8), WET, seep(1.56), "requirement"),
     "entry may be dry": (piping(-8), {"water_level": -1}, seep(1.0), "waterline,wave_height"),
     "entry near the water": (piping(-8), {"waterline": -9}, seep(1.0), "insufficient"),
+    "clay refuted": (piping(-8), WET | CLAY, seep(1.0), "insufficient"),
     "entry is dry": (piping(-8), {"waterline": -20, "wave_height": 0}, seep(1.0), "rule"),
     "entry, typed uplift": (piping(-8), WET | {"uplift_safety": 1.3}, seep(1.0), "rule"),
 }  # fmt: skip

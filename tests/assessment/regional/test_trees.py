@@ -60,6 +60,8 @@ PROFILE = {"assessment_profile_from": -6, "assessment_profile_to": 30}
 # zone, mechanism, the other facts, and one input with a value that passes and one that does not
 RULES = [
     (CREST, "STBI", {"safe_dimensions": True}, "offset_m", 4, 3.99),
+    (CREST, "STBI", {"safe_dimensions": True, "outer_crest": -1}, "offset_m", 3, 2.99),
+    (FORE, "STBU", {"foreland_width": 11, "water_level": 0.5}, "foreland_level", 0.51, 0.5),
     (UPPER, "STBI", {}, "safe_dimensions", True, False),
     (CREST, "STBI", {}, "merged_with_ground", True, False),
     (CREST, "STBI", LOW, "retaining_height_m", 0.5, 0.51),
@@ -324,6 +326,7 @@ def test_what_the_scheme_does_not_cover():
         (CREST, "STBI", HOUSE | {"height_m": 3}, OPEN),
         ("unknown", "STBI", {"height_m": 3}, OPEN),
         (CREST, "GEKB", {"height_m": 3}, OPEN),
+        (FORE, "STBU", {"offset_m": -7, "erosion_relevant": False}, OPEN),
         ("outside", "STBI", {}, NO_EFFECT),
         (BACK, "STBI", {"in_reach": False}, NO_EFFECT),
     ]
@@ -333,6 +336,7 @@ def test_what_the_scheme_does_not_cover():
 
 
 def test_height_classes():
-    classes = {4.9: "<5 m", 5: "5-10 m", 10.1: "10-15 m", 21: ">20 m", None: "unknown"}
+    classes = {4.9: "<5 m", 5: "5-10 m", 10: "5-10 m", 10.1: "10-15 m", 15.1: "15-20 m"}
+    classes |= {20.1: ">20 m", None: "unknown"}
     rows = [(CREST, "STBI", {"height_m": height}, name) for height, name in classes.items()]
     assert wrong(rows, "height_class") == []

@@ -161,8 +161,8 @@ PIPING = {
 @pytest.fixture(scope="module")
 def piping(tmp_path_factory):
     folder = tmp_path_factory.mktemp("piping")
-    project = write_kade(folder, "STPH", PIPING, "model_factor = 1.0")
-    return run_project(project, outputs=["report"]).layers, folder / "results"
+    project = write_kade(folder, "STPH", PIPING, "model_factor = 1.0\n[settings]\npiping_reach_m = 12")
+    return run_project(project, outputs=["gpkg"]).layers, folder / "results"
 
 
 def outcomes(layers, *ids):
@@ -255,9 +255,9 @@ def sliding(tmp_path_factory):
 
     stretches = {
         "crest": Stretch(1, model, height=8),
-        "drained": Stretch(1, {"model": "drained.stix"}, height=8),
+        "drained": Stretch(60, {"model": "drained.stix", "merged_with_ground": "yes"}, height=None),
         "house": Stretch(60, model, height=None),
-        "toe": Stretch(21, model | {"required_factor": 1.3}),
+        "toe": Stretch(21, model | {"required_factor": 1.2}),
         "weak model": Stretch(1, model | {"required_factor": 1.6}, height=8),
         "no result": Stretch(21, model | {"judgement": None}),
     }
@@ -283,7 +283,7 @@ def test_objects_are_calculated_in_the_model_of_their_section(sliding):
         *("assess_further: reference", "no_reference"),
     ]
     own = by_object(sliding, "calculated").loc["toe"]
-    assert own["factor_with_cautious"] <= own["factor_with_mild"] < 1.3 < own["factor_without"]
+    assert own["factor_with_cautious"] <= own["factor_with_mild"] < 1.2 < own["factor_without"]
 
 
 def test_only_sand_boils_are_signs_of_failure_by_piping(nwo):
