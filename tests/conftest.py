@@ -1,10 +1,14 @@
 import os
+import pickle
+from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 from hypothesis import settings
 
+from assessment.stability import answering
+from assessment.stability.requests import OWN, PATHS, WIDE
 from pipeline.cli import main
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -19,6 +23,22 @@ def shared_data():
     if not (SHARED / "data").is_dir():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("../shared/data is absent")
     return SHARED / "data"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def searches_are_shared():
+    """Many tests run on the example's few models. Each search in one is done once."""
+    answered, answer = defaultdict(dict), answering.answer
+
+    def remembered(model, space, known, requests, kept=None, anew=False):
+        own = answered[pickle.dumps((model, space, known, anew))]
+        if new := [request for request in requests if request not in own]:
+            own |= answer(model, space, known, new, own, anew)
+        return {request: own[request] for request in (*requests, OWN, WIDE, PATHS) if request in own}
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(answering, "answer", remembered)
+        yield
 
 
 class Outcome(NamedTuple):
