@@ -1,6 +1,7 @@
 """Whole runs on a straight boezemkade of class I, with the land to the north."""
 
 import json
+import re
 import zipfile
 from typing import NamedTuple
 
@@ -8,13 +9,14 @@ import geopandas as gpd
 import numpy as np
 import pytest
 import rasterio
+from playwright.sync_api import expect, sync_playwright
 from pytest import approx
 from shapely import LineString, Point, box
 
 from pipeline import run_project
 from pipeline.example.dike import Shape
 from pipeline.example.models import write_model
-from pipeline.results.explain import explain_object
+from pipeline.results.explain import explain_object, write_explanation
 from pipeline.support.dutch import recognise
 
 X, Y, SECTION_M = 110_000, 450_000, 100
@@ -228,6 +230,15 @@ def test_explain_shows_both_bounds(piping):
     account = " ".join(explain_object(piping[1] / "nwo.gpkg", "between").split())
     assert "1.304 against 1.200 (mild), and 1.304 against 1.560 (cautious)" in account
     assert "the factor that piping requires" in account
+
+
+def test_the_sheet_shows_both_bounds(piping, tmp_path):
+    sheet = write_explanation(piping[1] / "nwo.gpkg", "between", tmp_path / "sheet.html")
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch().new_page()
+        page.goto(sheet.as_uri())
+        told = re.compile(r"1.30. against 1.200 required \(mild\), and 1.30. against 1.560")
+        expect(page.locator("body")).to_contain_text(told, timeout=60_000)
 
 
 SHAPE = Shape(6.0, 1.8, 0.8, 4.7, 3.0, 13 / 4.2, 16 / 5.2, 1.6, 16, 30, 0)
