@@ -102,9 +102,7 @@ def judge_observations(
         if known.symptoms:
             reason += " Anything less is a symptom, which fails no dike."
     elif symptoms:
-        reason = (
-            "Symptoms were seen. They do not fail the dike, but neither can it be approved."
-        )
+        reason = "Symptoms were seen. They do not fail the dike, but neither can it be approved."
     elif known.survived == "no_judgement":
         reason = "Observations cannot approve this track."
     elif load == "lower":

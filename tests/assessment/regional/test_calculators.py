@@ -8,7 +8,7 @@ from pytest import approx
 
 from assessment.errors import AssessmentError
 from assessment.regional.factors import NORMS, safety_factors
-from assessment.regional.observations import judge_observations
+from assessment.regional.observations import TRACKS, judge_observations
 from assessment.regional.residual_width import residual_width
 from assessment.regional.schematisation import PRINTED, schematisation_factor
 from assessment.regional.waves import waves
@@ -150,6 +150,13 @@ SLIDE = {
         ({"soil": "loose-sand", "friction_angle": 30, "spare_height": 0.8}, 2.1, "sufficient"),
         ({"primary": -1, "entry_depth": 0.5}, 3, "sufficient"),
         ({"observed_drops": [0.2, 0.25, 0.3]}, 1.8256, "sufficient"),  # t = 2.920
+        ({"observed_drops": [0.1, 0.9], "crest_width": 6.5}, 1.5, "sufficient"),  # all of it sinks
+        ({"soil": "sand", "friction_angle": 22.1, "spare_height": 0.5}, 1.5, "sufficient"),
+        ({"primary": 0}, 2.5, "sufficient"),
+        ({"primary": 0.5, "drop_factor": 1, "crest_width": 6}, 1.5, "sufficient"),
+        ({"primary": -3, "soil": "other", "entry_depth": 0.5}, 0, "insufficient"),
+        ({"undrained_strength": None, "height": 0.2}, 0, "insufficient"),
+        ({"overtopping": 0.099}, 1.5, "sufficient"),
         ({"uplift": None}, 1.5, "assess_further"),
         ({"overtopping": 0.1}, 1.5, "assess_further"),
         ({"hazardous_objects": True}, 1.5, "assess_further"),
@@ -185,6 +192,17 @@ def test_observations(arguments, judgement):
     assert judge_observations(*arguments).judgement == judgement
 
 
+def test_which_tracks_a_load_near_the_design_load_approves():
+    def approved(traffic):
+        judged = {t: judge_observations(t, False, "near", True, traffic).judgement for t in TRACKS}
+        return {track for track, judgement in judged.items() if judgement == "sufficient"}
+
+    always = {"overtopping", "piping", "micro-stability", "revetment", "objects"}
+    always |= {"structure-shallow", "structure-piping-boezem"}
+    slides = {"inner-stability", "uplift", "drought", "outer-stability", "retaining-wall"}
+    assert (approved(True), approved(False)) == (always, always | slides)
+
+
 @pytest.mark.parametrize(
     "impossible",
     [
@@ -195,7 +213,12 @@ def test_observations(arguments, judgement):
         lambda: schematisation_factor("I", [(0.1, 0.1)]),
         lambda: schematisation_factor("I", [(-0.1, 0.6), (-0.2, 0.6)]),
         lambda: design_wind(20, 0.1, 0.1, 10),
-        lambda: residual_width(**SLIDE | {"primary": -1}),
+        lambda: residual_width(**SLIDE | {"primary": -0.5}),
+        lambda: residual_width(**SLIDE | {"primary": -1, "entry_depth": 2}),
+        lambda: residual_width(**SLIDE | {"overtopping": -1}),
+        lambda: residual_width(**SLIDE | {"friction_angle": 90}),
+        lambda: residual_width(**SLIDE | {"observed_drops": [0.3]}),
+        lambda: residual_width(**SLIDE | {"observed_drops": [0.3, 1.1]}),
     ],
 )
 def test_impossible_input_is_refused(impossible):

@@ -9,7 +9,7 @@ import geopandas as gpd
 import numpy as np
 import pytest
 import rasterio
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from pytest import approx
 from shapely import LineString, Point, box
 
@@ -163,7 +163,9 @@ PIPING = {
 @pytest.fixture(scope="module")
 def piping(tmp_path_factory):
     folder = tmp_path_factory.mktemp("piping")
-    project = write_kade(folder, "STPH", PIPING, "model_factor = 1.0\n[settings]\npiping_reach_m = 12")
+    project = write_kade(
+        folder, "STPH", PIPING, "model_factor = 1.0\n[settings]\npiping_reach_m = 12"
+    )
     return run_project(project, outputs=["gpkg"]).layers, folder / "results"
 
 
@@ -232,13 +234,12 @@ def test_explain_shows_both_bounds(piping):
     assert "the factor that piping requires" in account
 
 
-def test_the_sheet_shows_both_bounds(piping, tmp_path):
+def test_the_sheet_shows_both_bounds(piping, browser, tmp_path):
     sheet = write_explanation(piping[1] / "nwo.gpkg", "between", tmp_path / "sheet.html")
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch().new_page()
-        page.goto(sheet.as_uri())
-        told = re.compile(r"1.30. against 1.200 required \(mild\), and 1.30. against 1.560")
-        expect(page.locator("body")).to_contain_text(told, timeout=60_000)
+    page = browser.new_page()
+    page.goto(sheet.as_uri())
+    told = re.compile(r"1.30. against 1.200 required \(mild\), and 1.30. against 1.560")
+    expect(page.locator("body")).to_contain_text(told)
 
 
 SHAPE = Shape(6.0, 1.8, 0.8, 4.7, 3.0, 13 / 4.2, 16 / 5.2, 1.6, 16, 30, 0)

@@ -1,6 +1,5 @@
 """The pages, in a real browser without a network."""
 
-import os
 import re
 import shutil
 from itertools import combinations
@@ -8,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from assessment.catalogue import load_catalogue
 from assessment.regional import tree_rules
@@ -21,15 +20,6 @@ from tests.pipeline.worked_example import pit, write_case
 
 DEMO = Path(__file__).parents[3] / "data_samples" / "demo" / "nwo.toml"
 AWKWARD = ["</script>", "=1+1", "O'Neill & Zn", "één", "<img src=x onerror=alert(1)>", "tree"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = shutil.which("chromium") or shutil.which("google-chrome")
-    if not path:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is absent")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture
