@@ -260,6 +260,8 @@ REFERENCES = [
     ({"safety_factor": 1.31}, "no_reference"),
     ({"safety_factor": 1.311}, "sufficient"),
     ({"p_ref": 1.6e-3}, "sufficient"),
+    ({"p_ref": 5.33e-4, "ipo_class": "IV"}, "sufficient"),
+    ({"p_ref": 1.6e-4, "ipo_class": "V"}, "sufficient"),
     ({"p_ref": 1e-3, "category_ref": "VIv"}, "sufficient"),
     ({"category_ref": "IVv", "safety_factor": 2}, "insufficient"),
 ]
