@@ -1,6 +1,7 @@
 """Whole runs on a straight boezemkade of class I, with the land to the north."""
 
 import json
+import re
 import zipfile
 from typing import NamedTuple
 
@@ -8,13 +9,14 @@ import geopandas as gpd
 import numpy as np
 import pytest
 import rasterio
+from playwright.sync_api import expect
 from pytest import approx
 from shapely import LineString, Point, box
 
 from pipeline import run_project
 from pipeline.example.dike import Shape
 from pipeline.example.models import write_model
-from pipeline.results.explain import explain_object
+from pipeline.results.explain import explain_object, write_explanation
 from pipeline.support.dutch import recognise
 
 X, Y, SECTION_M = 110_000, 450_000, 100
@@ -161,8 +163,10 @@ PIPING = {
 @pytest.fixture(scope="module")
 def piping(tmp_path_factory):
     folder = tmp_path_factory.mktemp("piping")
-    project = write_kade(folder, "STPH", PIPING, "model_factor = 1.0")
-    return run_project(project, outputs=["report"]).layers, folder / "results"
+    project = write_kade(
+        folder, "STPH", PIPING, "model_factor = 1.0\n[settings]\npiping_reach_m = 12"
+    )
+    return run_project(project, outputs=["gpkg"]).layers, folder / "results"
 
 
 def outcomes(layers, *ids):
@@ -230,6 +234,14 @@ def test_explain_shows_both_bounds(piping):
     assert "the factor that piping requires" in account
 
 
+def test_the_sheet_shows_both_bounds(piping, browser, tmp_path):
+    sheet = write_explanation(piping[1] / "nwo.gpkg", "between", tmp_path / "sheet.html")
+    page = browser.new_page()
+    page.goto(sheet.as_uri())
+    told = re.compile(r"1.30. against 1.200 required \(mild\), and 1.30. against 1.560")
+    expect(page.locator("body")).to_contain_text(told)
+
+
 SHAPE = Shape(6.0, 1.8, 0.8, 4.7, 3.0, 13 / 4.2, 16 / 5.2, 1.6, 16, 30, 0)
 
 
@@ -255,9 +267,9 @@ def sliding(tmp_path_factory):
 
     stretches = {
         "crest": Stretch(1, model, height=8),
-        "drained": Stretch(1, {"model": "drained.stix"}, height=8),
+        "drained": Stretch(60, {"model": "drained.stix", "merged_with_ground": "yes"}, height=None),
         "house": Stretch(60, model, height=None),
-        "toe": Stretch(21, model | {"required_factor": 1.3}),
+        "toe": Stretch(21, model | {"required_factor": 1.2}),
         "weak model": Stretch(1, model | {"required_factor": 1.6}, height=8),
         "no result": Stretch(21, model | {"judgement": None}),
     }
@@ -283,7 +295,7 @@ def test_objects_are_calculated_in_the_model_of_their_section(sliding):
         *("assess_further: reference", "no_reference"),
     ]
     own = by_object(sliding, "calculated").loc["toe"]
-    assert own["factor_with_cautious"] <= own["factor_with_mild"] < 1.3 < own["factor_without"]
+    assert own["factor_with_cautious"] <= own["factor_with_mild"] < 1.2 < own["factor_without"]
 
 
 def test_only_sand_boils_are_signs_of_failure_by_piping(nwo):
