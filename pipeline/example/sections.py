@@ -26,7 +26,7 @@ _REGIONAL_FACTS = {
     "residual_profile_stable": "ja",
     "erosion_relevant": "nee",
     "short_circuit_risk": "ja",
-    "schematisation_factor": 1.1,
+    "schematisation_factor": 1.2,
 }
 
 
