@@ -52,9 +52,7 @@ COLUMNS: dict[Stage, tuple[Column, ...]] = {
         Column("inner_slope", float, "1:n", "the mean from the crest to the berm or toe"),
         Column("outer_slope", float, "1:n", "the mean from the crest to the outer toe"),
         Column("retaining_height_m", float, "m", "of the crest above the inner toe"),
-        Column(
-            "steepest_inner_slope", float, "1:n", "its steepest stretch; on regional dikes"
-        ),
+        Column("steepest_inner_slope", float, "1:n", "its steepest stretch; on regional dikes"),
         Column("steepest_outer_slope", float, "1:n", "likewise"),
         Column("ditch_level_m", float, "m NAP", "the lowest ground behind the crest; likewise"),
     ),
