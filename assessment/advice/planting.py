@@ -25,6 +25,8 @@ def planting_verdicts(trees: pd.DataFrame, method: Method) -> pd.DataFrame:
     )
     on_primary = on_primary.mask(overruled & on_primary.isin(PASSED), "assess_further")
     verdict = cases["verdict"].mask(cases["ipo_class"].isna() & cases["in_reach"], on_primary)
+    unused = method.sections.index[method.sections["model_unused"]]
+    verdict = verdict.mask(cases["section"].isin(unused) & cases["in_reach"], "assess_further")
     return pd.DataFrame({"verdict": verdict, "r": calculated["r_high"]})
 
 

@@ -41,6 +41,7 @@ class Gap(IntFlag):
     NEIGHBOURS = auto()
     PIPING_FACTOR = auto()
     GOVERNING_OBJECT = auto()
+    OTHER_SECTION = auto()
     ROUNDING = auto()
 
 

@@ -2,7 +2,7 @@
 
 A section may have several subsoil scenarios. With their weights they are *mixed* into one
 probability. Without, each is calculated apart: the one that the object harms most gives the
-cautious bound, and the one that it harms least the mild bound.
+cautious bound, and the least harm that any weights allow is the mild bound.
 """
 
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ import pandas as pd
 
 from assessment.effects import NO_SHIFT, Gap
 from assessment.effects.holes import holes
+from assessment.effects.mixtures import least_shift, log_ratio
 from assessment.effects.openings import on_water_side, openings
 from assessment.effects.seepage import BLANKS, Subsoil, harm_over_blanks
 from assessment.sentences import units
@@ -140,6 +141,7 @@ def _bounds(
     return pd.DataFrame(
         {
             "beta_without": cautious.highest_beta,
+            "lowest_beta": cautious.lowest_beta,
             "factor_without": cautious.factor_without,
             "factor_without_highest": np.fmax(cautious.highest_factor, mild.highest_factor),
             "factor_if_harmed": cautious.factor_if_harmed,
@@ -160,7 +162,11 @@ def _over_mixes(effects: pd.DataFrame, cases: pd.DataFrame) -> pd.DataFrame:
     # An exit point before the entry point gives no result, and then no cautious bound.
     cautious = by_case[["shift_cautious", "factor_cautious"]].min(skipna=False)
     mild = by_case[["shift_mild", "factor_mild"]].max()
-    differ = by_case["shift_cautious"].max() - cautious["shift_cautious"] > NO_SHIFT
+    # A mixture can shift less than each of its scenarios.
+    ratio = log_ratio(effects["lowest_beta"], effects["shift_mild"].fillna(0))
+    least = least_shift(by_case["beta_without"].max(), ratio.groupby(effects["case"]).min())
+    mild["shift_mild"] = mild["shift_mild"].mask(by_case.size() > 1, least)
+    differ = (by_case.size() > 1) & (mild["shift_mild"] - cautious["shift_cautious"] > NO_SHIFT)
     gaps = (
         by_case["apart"].first() * differ + Gap.EXIT_POINT.value * cautious["shift_cautious"].isna()
     )

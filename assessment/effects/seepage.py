@@ -65,6 +65,7 @@ class Bound:
     factor: np.ndarray
     factor_without: np.ndarray
     highest_beta: np.ndarray  # without the object, anywhere in those ranges
+    lowest_beta: np.ndarray
     gaps: np.ndarray  # the blanks that make a difference
     highest_factor: np.ndarray  # without the object, anywhere in those ranges
     factor_if_harmed: np.ndarray  # the lowest of those that the object lowers; NaN if none
@@ -100,9 +101,8 @@ def harm_over_blanks(subsoil: Subsoil, opening: pd.DataFrame, cautious: bool) ->
     bare = np.c_[on_grid.factor_without, there.factor_without]
     opened = np.c_[on_grid.factor, there.factor]
     factors = np.fmax.reduce(bare, 1), np.fmin.reduce(np.where(opened < bare, opened, np.nan), 1)
-    return Bound(
-        place, there.shift, there.factor, there.factor_without, highest_beta, gaps, *factors
-    )
+    betas = highest_beta, on_grid.beta_without.min(axis=1)
+    return Bound(place, there.shift, there.factor, there.factor_without, *betas, gaps, *factors)
 
 
 def _bare(values: dict[str, np.ndarray]) -> Seepage:

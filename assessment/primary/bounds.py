@@ -12,6 +12,7 @@ import pandas as pd
 
 from assessment.categories import category, probability_range
 from assessment.effects import NO_SHIFT, Gap
+from assessment.method import Method
 from assessment.primary.rules import SMALLEST, Passes, passes
 from assessment.primary.situations import SITUATIONS
 from assessment.reliability import WIDEST_BETA_GAP, beta_from_probability, probability_from_beta
@@ -74,21 +75,23 @@ class _Reference:
     bounds: np.ndarray
 
 
-def judge(cases: pd.DataFrame, bounds: Bounds, category_bounds: np.ndarray) -> pd.DataFrame:
+def judge(cases: pd.DataFrame, bounds: Bounds, method: Method) -> pd.DataFrame:
     """Per case of `bounds`: `r_low`, `r_high`, `verdict`, what it `passes_by`, and the `gaps`.
 
     Also whether the section's result is `contradicted`, its `beta_ref`, the categories that the
     two bounds lead to, `plane_passes`, and the cautious factor of each situation.
     """
     cases = cases.loc[bounds.gaps.index, ["section", "p_ref", "category_ref"]]
-    reference = _reference(cases, category_bounds[cases["section"]])
+    reference = _reference(cases, method.bounds[cases["section"]])
     lowest, highest = reference.steps[0], reference.steps[-1]
     letter = bounds.by_the_letter.to_numpy()
     in_class = cases["p_ref"].isna().to_numpy()
 
     ground = _passes_throughout(bounds.cautious, reference, letter)
     fails = _fails_throughout(bounds.mild, reference, letter)
-    fails &= ~(in_class & (reference.category == 0))  # Iv goes down to where any shift passes
+    # Iv goes down to where any shift passes. The class of a mere judgement is a convention.
+    only_judged = method.sections["category"].reindex(cases["section"]).isna().to_numpy()
+    fails &= ~(in_class & ((reference.category == 0) | only_judged))
 
     beta_ref = beta_from_probability(highest)
     has_effect = (bounds.cautious.shift < -NO_SHIFT).any(axis=1)

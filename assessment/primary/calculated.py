@@ -51,7 +51,7 @@ def calculate_effects(
         return method.calculate(asked, neighbours)
 
     def verdicts(effects: pd.DataFrame) -> pd.Series:
-        return judge(asked, bounds_of(asked, effects, method.catalogue), method.bounds)["verdict"]
+        return judge(asked, bounds_of(asked, effects, method.catalogue), method)["verdict"]
 
     return exact_where_it_matters(asked, neighbours, method.calculate, verdicts)
 

@@ -16,7 +16,11 @@ from assessment.method import Assessed, Method
 from assessment.primary.bounds import Bounds, Harm, judge
 from assessment.primary.calculated import bounds_of, calculate_effects
 from assessment.primary.clusters import cluster, with_results
-from assessment.primary.governing import cluster_situations, governing_factors
+from assessment.primary.governing import (
+    cluster_situations,
+    governing_factors,
+    milder_than_governing,
+)
 from assessment.primary.outcomes import outcomes
 from assessment.primary.reasons import with_reasons
 from assessment.primary.rules import SMALLEST
@@ -33,7 +37,7 @@ _FACTORS = [*SITUATIONS, "plane_passes"]
 def assess_detailed(cases: pd.DataFrame, neighbours: pd.DataFrame, method: Method) -> Assessed:
     """Add the columns of the stage `detailed` to cases that have had the simple assessment."""
     effects = calculate_effects(cases, neighbours, method)
-    calculated = judge(cases, bounds_of(cases, effects, method.catalogue), method.bounds)
+    calculated = judge(cases, bounds_of(cases, effects, method.catalogue), method)
     # A board's own entry keeps its pass. One of ours stands only if the calculation bears it out.
     passed = cases["verdict_simple"].isin(PASSED)
     by_board = passed & ~of_entries(method.catalogue, "built_in", cases["entry"], True)
@@ -95,9 +99,10 @@ def _judge_members(
 
     bounds = bounds_of(members, _or_no_effect(effects, index), method.catalogue)
     bounds = _with_governing(bounds, governing.where(is_governed, axis=0).loc[index])
-    bounds = _with_supplied(bounds, supplied.factors.loc[index])
+    milder = milder_than_governing(members, effects).loc[index]
+    bounds = _with_supplied(bounds, supplied.factors.loc[index], supplied.borrowed[index], milder)
     letter = supplied.complete[index] & _supplied_decides(members, bounds, method)
-    return judge(members, replace(bounds, by_the_letter=letter), method.bounds)
+    return judge(members, replace(bounds, by_the_letter=letter), method)
 
 
 def _or_no_effect(effects: pd.DataFrame, index: pd.Index) -> pd.DataFrame:
@@ -117,23 +122,32 @@ def _with_governing(bounds: Bounds, factors: pd.DataFrame) -> Bounds:
     return replace(bounds, cautious=raised(bounds.cautious), plane=raised(bounds.plane), gaps=gaps)
 
 
-def _with_supplied(bounds: Bounds, factors: pd.DataFrame) -> Bounds:
-    """In each situation that has one, the supplied factor is both bounds."""
-    given = factors.notna()
+def _with_supplied(
+    bounds: Bounds, factors: pd.DataFrame, borrowed: pd.Series, milder: pd.DataFrame
+) -> Bounds:
+    """In each situation that has one, the supplied factor is both bounds, with two exceptions.
 
-    def replaced(harm: Harm) -> Harm:
+    One that is `borrowed` from another section does not hide the harm that we are sure of in this
+    one. And that of the governing object does not fail a member that is `milder`.
+    """
+    given = factors.notna()
+    sure = bounds.mild.shift.where(borrowed, 0.0, axis=0)
+
+    def replaced(harm: Harm, where: pd.DataFrame, shift: pd.DataFrame | float) -> Harm:
         return Harm(
             chance=harm.chance,
             chance_alone=harm.chance_alone.mask(given.any(axis=1), harm.chance, axis=0),
-            shift=harm.shift.mask(given, 0.0),
-            least_factor=harm.least_factor.mask(given, factors),
+            shift=harm.shift.mask(where, shift),
+            least_factor=harm.least_factor.mask(where, factors),
         )
 
+    gaps = bounds.gaps | Gap.GOVERNING_OBJECT.value * (given & milder).any(axis=1)
     return replace(
         bounds,
-        mild=replaced(bounds.mild),
-        cautious=replaced(bounds.cautious),
-        plane=replaced(bounds.plane),
+        mild=replaced(bounds.mild, given & ~milder, 0.0),
+        cautious=replaced(bounds.cautious, given, sure),
+        plane=replaced(bounds.plane, given, sure),
+        gaps=gaps | Gap.OTHER_SECTION.value * (given & (sure < 0)).any(axis=1),
     )
 
 
@@ -141,8 +155,9 @@ def _supplied_decides(members: pd.DataFrame, bounds: Bounds, method: Method) -> 
     """Our calculation adds nothing to the supplied results, or those alone fail the case."""
     alone = replace(bounds.mild, shift=bounds.mild.shift * 0)
     by_the_letter = Bounds(alone, alone, alone, bounds.gaps, bounds.beta_without, bounds.gaps >= 0)
-    fails = judge(members, by_the_letter, method.bounds)["verdict"] == "insufficient"
-    return fails | (bounds.cautious.shift >= -NO_SHIFT).all(axis=1)
+    fails = judge(members, by_the_letter, method)["verdict"] == "insufficient"
+    ours = np.minimum(bounds.mild.shift, bounds.cautious.shift)
+    return fails | (ours >= -NO_SHIFT).all(axis=1)
 
 
 def _with_estimates(cases: pd.DataFrame, method: Method) -> pd.DataFrame:

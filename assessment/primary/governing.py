@@ -14,7 +14,7 @@ from assessment.primary.calculated import bounds_of, can_calculate, shifts
 from assessment.primary.situations import COLUMN, SITUATIONS, chances, influences
 from assessment.terms import SITUATIONS as NAMES
 
-_AS_GOOD_AS_EQUAL = 0.01  # in β
+_AS_GOOD_AS_EQUAL, _CLEARLY_LESS = 0.01, 0.1  # in β
 _OF_SECTION = [
     *("section", "section_id", "p_ref", "category_ref"),
     *("retaining_height_m", "slope_width_m"),  # what its model is checked against
@@ -64,6 +64,12 @@ def _governing(members: pd.DataFrame, by_place: pd.DataFrame, shift: pd.Series) 
     return by_place["object_id"].mask(is_worse, worst["object_id"])
 
 
+def milder_than_governing(members: pd.DataFrame, effects: pd.DataFrame) -> pd.DataFrame:
+    """Per member and situation: whether it does less harm than the worst of its cluster."""
+    shift = shifts(effects, "cautious").fillna(-np.inf).reindex(members.index)
+    return shift > shift.groupby(members["cluster_id"]).transform("min") + _CLEARLY_LESS
+
+
 def governing_factors(
     members: pd.DataFrame, clusters: pd.DataFrame, neighbours: pd.DataFrame, method: Method
 ) -> pd.DataFrame:
@@ -81,7 +87,7 @@ def governing_factors(
         moved = members.drop(columns=_OF_SECTION).join(there, on="cluster_id", how="inner")
         moved = moved[can_calculate(moved, method)]
         effects = method.calculate(moved, neighbours)
-        judged = judge(moved, bounds_of(moved, effects, method.catalogue), method.bounds)
+        judged = judge(moved, bounds_of(moved, effects, method.catalogue), method)
         factors = judged[SITUATIONS].mask(judged["contradicted"], axis=0).reindex(members.index)
         at_ends.append(factors.groupby(members["cluster_id"]).transform("max", skipna=False))
     return np.maximum(*at_ends)

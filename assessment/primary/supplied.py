@@ -24,6 +24,7 @@ _OF_CLUSTER = ["mechanism", "object_type", "zone", "solitary", "qualitative"]
 class Supplied:
     factors: pd.DataFrame  # per member and situation, on p_ref; NaN where none is supplied
     complete: pd.Series  # per member: those factors are all that the method asks for
+    borrowed: pd.Series  # per member: its own section has no complete results
     judgement: pd.Series  # per member in a section without a probability, if all are given
     missing: pd.DataFrame  # a row for each job and situation that is still needed
     notices: list[Text]
@@ -40,6 +41,7 @@ def match_supplied(
         return Supplied(
             factors=pd.DataFrame(np.nan, members.index, SITUATIONS),
             complete=pd.Series(False, members.index),
+            borrowed=pd.Series(False, members.index),
             judgement=pd.Series(None, members.index, dtype=object),
             missing=tasks[needed & tasks["is_end"]],
             notices=[],
@@ -53,7 +55,7 @@ def match_supplied(
         judgement=best["judgement"],
     )
 
-    source = _source_jobs(jobs, tasks)
+    source, has_own = _source_jobs(jobs, tasks)
     factors = tasks.assign(column=tasks["situation"].map(COLUMN)).pivot(
         index="job", columns="column", values="factor"
     )
@@ -64,6 +66,7 @@ def match_supplied(
     return Supplied(
         factors=factors.reindex(job_that_counts, columns=SITUATIONS).set_axis(members.index),
         complete=source.notna().iloc[job_of_member].set_axis(members.index),
+        borrowed=(source.notna() & ~has_own).iloc[job_of_member].set_axis(members.index),
         judgement=_judgements(tasks, needed).reindex(job_of_member).set_axis(members.index),
         missing=tasks[needed & ~tasks["given"] & tasks["is_end"]],
         notices=notices,
@@ -138,8 +141,8 @@ def _notices(rows: pd.DataFrame, fits: pd.DataFrame, best: pd.DataFrame) -> list
     ]
 
 
-def _source_jobs(jobs: pd.DataFrame, tasks: pd.DataFrame) -> pd.Series:
-    """Per job, the job whose supplied results decide it; NaN if none do.
+def _source_jobs(jobs: pd.DataFrame, tasks: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """Per job, the job whose supplied results decide it, or NaN; and whether it has its own.
 
     With both ends of a cluster complete, the higher r of the two holds for all its sections,
     unless a section's own is higher still. One end alone decides only its own section.
@@ -156,7 +159,7 @@ def _source_jobs(jobs: pd.DataFrame, tasks: pd.DataFrame) -> pd.Series:
     takes_own = (jobs["r"] > shared["r"]) | (
         shared["r"].isna() & jobs["is_end"] & jobs["r"].notna()
     )
-    return shared["job"].astype(float).mask(takes_own, jobs["job"])
+    return shared["job"].astype(float).mask(takes_own, jobs["job"]), jobs["r"].notna()
 
 
 def _judgements(tasks: pd.DataFrame, needed: pd.Series) -> pd.Series:

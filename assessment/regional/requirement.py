@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from assessment.regional import factors
@@ -37,5 +36,6 @@ def required_factors(cases: pd.DataFrame, known: pd.DataFrame, model_factor: pd.
 
     mild = bound(factors.DRAINED_MODEL_FACTOR, PIPING_FACTOR)
     cautious = bound(max(factors.UNDRAINED_MODEL_FACTORS.values()), PIPING_FACTOR * schematisation)
-    # One table may serve all mechanisms, and its `required_factor` is then that of a slide.
-    return Required(mild, cautious.mask(is_piping, np.maximum(cautious, PIPING_FACTOR)))
+    # One table may serve all mechanisms. A factor too low for piping is then that of a slide.
+    of_a_slide = is_piping & (stated < PIPING_FACTOR)
+    return Required(mild, cautious.mask(of_a_slide, (PIPING_FACTOR * schematisation).round(6)))

@@ -35,6 +35,9 @@ def may_be_spared(cases: pd.DataFrame, known: pd.DataFrame) -> Reservation:
         rules.STEP_3: (cases["object_type"] == "tree").to_numpy(),
         rules.NO_SHORT_CIRCUIT: exit_,
         rules.OFF_CALM_WATER: entry & ~under_water,
+        # A typed result that is absent is no missing fact: we calculate in its place.
+        rules.NO_UPLIFT_WITH_PIT: exit_ & known["uplift_safety_pit"].notna().to_numpy(),
+        rules.NO_UPLIFT_WITH_SHORT_CIRCUIT: entry & known["uplift_safety"].notna().to_numpy(),
     }
     return Reservation(
         np.any([where & may_hold(rule, known) for rule, where in applies.items()], axis=0),

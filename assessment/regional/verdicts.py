@@ -3,6 +3,7 @@
 import pandas as pd
 
 from assessment.effects import effects_table
+from assessment.effects.piping import SCENARIO
 from assessment.effects.rounding import exact_where_it_matters
 from assessment.method import Method
 from assessment.regional.calculated import judge
@@ -17,7 +18,7 @@ def regional_verdicts(
     cases: pd.DataFrame, neighbours: pd.DataFrame, method: Method
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The cases with their verdicts, and the effects of those that we calculated."""
-    sections = _with_single_covers(method.sections)
+    sections = _with_shortest_paths(method.sections)
     stated = sections.reindex(cases["section"]).set_axis(cases.index)
     cases = cases.assign(judgement_ref=stated["judgement"], model_factor=stated["model_factor"])
     facts = stated.filter([*FACTS, *COVER])
@@ -40,11 +41,16 @@ def regional_verdicts(
     return _with_calculations(cases, effects, method.screening), effects
 
 
-def _with_single_covers(sections: pd.DataFrame) -> pd.DataFrame:
-    """The row of a section with several scenarios has the cover of only one of them."""
-    listed = sections.reindex(columns=["piping_scenarios", "cover_thickness"])
-    single = listed["cover_thickness"].where(listed["piping_scenarios"].isna())
-    return sections.assign(cover_thickness=single)
+def _with_shortest_paths(sections: pd.DataFrame) -> pd.DataFrame:
+    """The row of a section with several scenarios has their widest path. A rule needs the least."""
+    listed = sections.reindex(columns=["piping_scenarios"])["piping_scenarios"].dropna().explode()
+    if listed.empty:
+        return sections
+    scenarios = pd.DataFrame(listed.tolist(), listed.index, SCENARIO, dtype=float).groupby(level=0)
+    sections = sections.copy()
+    sections.loc[listed.index.unique(), "entry_point"] = scenarios["entry_point"].max(skipna=False)
+    sections.loc[listed.index.unique(), "exit_point"] = scenarios["exit_point"].min(skipna=False)
+    return sections
 
 
 def _calculated(

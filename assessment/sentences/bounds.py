@@ -78,4 +78,8 @@ GOVERNING_OBJECT = Sentence(
     "how much milder it is than the object that governs its cluster",
     "hoeveel gunstiger het is dan het maatgevende object van zijn cluster",
 )
+OTHER_SECTION = Sentence(
+    "whether the result that was supplied for another section holds in this one",
+    "of het resultaat dat voor een ander vak is aangeleverd ook in dit vak geldt",
+)
 ROUNDING = Sentence("the rounding of its place and size", "de afronding van plaats en maat")

@@ -4,10 +4,19 @@ import numpy as np
 import pandas as pd
 
 from assessment.effects.piping import SCENARIO
+from assessment.terms import CATEGORIES
 from pipeline.inputs.roles import Reading
 from pipeline.support.messages import sections as say
 
 _ROUNDING = 0.011  # three weights of 0.33 add up to 1
+_RESULT = ["p_ref", "category", "judgement"]
+# What counts if the rows of a section differ in it. The widest path is for the reach.
+_WORST = {
+    "category": lambda values: max(values, key=CATEGORIES.index),
+    "judgement": lambda _: "insufficient",
+    **dict.fromkeys(("safety_factor", "entry_point"), min),
+    "exit_point": max,
+}
 
 
 def scenario_groups(rows: pd.DataFrame, same_section: list[pd.Series]) -> pd.Series:
@@ -19,10 +28,10 @@ def scenario_groups(rows: pd.DataFrame, same_section: list[pd.Series]) -> pd.Ser
     own_label = rows.index.to_series()
     if "piping" not in rows:
         return own_label
-    stated = rows.reindex(columns=["scenario_probability", "d70", "p_ref"])
+    stated = rows.reindex(columns=["scenario_probability", "d70", *_RESULT])
     groups = stated.assign(label=own_label).groupby(same_section, dropna=False)
     weighted = groups["scenario_probability"].transform("count") > 0
-    one_result = groups["p_ref"].transform("nunique") <= 1
+    one_result = (groups[_RESULT].transform("nunique") <= 1).all(axis=1)
     together = (groups["d70"].transform("count") > 0) & (weighted | one_result)
     return groups["label"].transform("first").where(together, own_label)
 
@@ -45,13 +54,30 @@ def with_scenarios_merged(
     scenarios = {}
     for label, own in rows[group.duplicated(keep=False)].groupby(group):
         scenarios[label] = tuple(own[SCENARIO].itertuples(index=False, name=None))
-        filled = own.drop(columns=["piping", *SCENARIO]).bfill().iloc[0]
-        merged.loc[label, filled.index] = filled
+        stated = _stated_together(reading, own.drop(columns="piping"), ids[label])
+        for name, value in stated.items():
+            merged[name] = merged[name].mask(merged.index == label, value)
         if own["p_ref"].nunique() > 1:
             merged.loc[label, "p_ref"] = _section_probability(
                 reading, own, ids[label], unfit[label]
             )
     return merged.assign(piping_scenarios=pd.Series(scenarios, dtype=object))
+
+
+def _stated_together(reading: Reading, rows: pd.DataFrame, id_: str) -> dict[str, object]:
+    """By column, what holds for the whole section: the worst result, and the facts they share."""
+    stated, disputed = {}, []
+    for name, column in rows.items():
+        values = list(dict.fromkeys(column.dropna()))
+        # Any other fact may stand in one row for all. A scenario has only its own subsoil.
+        if len(values) > 1 or (name in SCENARIO and values and column.isna().any()):
+            stated[name] = _WORST[name](values) if name in _WORST else np.nan
+            disputed += [name] * (name not in (*SCENARIO, "p_ref"))
+        elif values and pd.isna(column.iloc[0]):
+            stated[name] = values[0]
+    if disputed:
+        reading.issues.add("warning", say.SCENARIOS_DIFFER(section=id_, roles=", ".join(disputed)))
+    return stated
 
 
 def _section_probability(reading: Reading, rows: pd.DataFrame, id_: str, unfit: bool) -> float:

@@ -80,6 +80,7 @@ class Stated:
 
 def method_of(calculate=None, supplied=(), catalogue=CATALOGUE, **more):
     sections = pd.DataFrame({"judgement": "sufficient", "model_factor": np.nan}, range(3))
+    sections["category"] = ["given", None, "given"]  # where a case has no probability
     sections["model_unused"] = [False, False, True]
     bounds = np.vstack([BOUNDS, BOUNDS, BOUNDS, np.full(5, np.nan)])
     rows = pd.DataFrame(list(supplied), columns=SUPPLIED)

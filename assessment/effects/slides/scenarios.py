@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr, logsumexp, ndtri_exp
 
+from assessment.effects.mixtures import least_shift, log_ratio
 from assessment.reliability import beta_from_factor
 from assessment.stability.model import Line
 
@@ -51,10 +52,7 @@ def shifts(scenarios: tuple[Scenario, ...], changes: np.ndarray) -> tuple[np.nda
     if weighted(scenarios):
         found[:, harmed] = _mixed(scenarios, after) - _mixed(scenarios, before)
     else:
-        # A mixture can shift less than each of its scenarios. But its probability grows by at least
-        # the smallest of their ratios, and a ratio means least at the highest β.
-        ratio, best = (log_ndtr(-after) - log_ndtr(-before)).min(axis=0), before.max()
-        mild = np.where(ratio == 0, 0, -ndtri_exp(log_ndtr(-best) + ratio) - best)
+        mild = least_shift(before.max(), log_ratio(before, after - before).min(axis=0))
         found[:, harmed] = mild, (after - before).min(axis=0)
     mild, cautious = np.minimum(found, 0)
     return mild, cautious

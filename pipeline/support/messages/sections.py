@@ -97,6 +97,12 @@ SCENARIO_WEIGHTS = Sentence(
     "STPH-vak '{section}' is niet berekend: zijn `scenario_probability` telt op tot {total}. Geef "
     "elke rij van het vak een kans, zodat die samen 1 zijn.",
 )
+SCENARIOS_DIFFER = Sentence(
+    "The rows of STPH section '{section}' differ in {roles}. Of a result the worst counts, and any "
+    "other such fact counts as unknown. Give each of its rows the same.",
+    "De rijen van STPH-vak '{section}' verschillen in {roles}. Van een resultaat telt het "
+    "slechtste, en elk ander zo'n gegeven telt als onbekend. Geef elke rij van het vak hetzelfde.",
+)
 SCENARIO_RESULTS_WEIGHTED = Sentence(
     "The scenarios of STPH section '{section}' each state a probability. The section has their "
     "weighted sum.",

@@ -45,3 +45,9 @@ def test_a_permit_rests_on_a_calculation_and_on_the_requirement_or_table_2_4():
     calculate = Stated(**{name: harm for name, (_, harm, _) in trees.items() if harm})
     verdicts = planting_verdicts(cases, method_of(calculate))["verdict"]
     assert verdicts.tolist() == [expected for _, _, expected in trees.values()]
+
+
+def test_a_rule_permits_no_tree_on_a_regional_dike_whose_model_was_not_used():
+    far = {"ipo_class": "I", "zone": "hinterland", "offset_m": 35.0, "toe_distance_m": 15.0}
+    trees = cases_of(no_model=far, unused=far | {"section": 2})
+    assert planting_verdicts(trees, method_of())["verdict"].tolist() == [PASS, OPEN]

@@ -185,9 +185,28 @@ def test_scenarios_with_weights_shift_the_beta_of_their_sum():
     assert effect["beta_without"] == pytest.approx(without)
 
 
-def test_scenarios_without_weights_give_the_least_and_the_most_harm():
-    effect = effect_of(tree(27), {}, {"exit_point": 60.0})
-    assert bounds(effect) == [beta(85, 1) - beta(), beta(85, 1, path=120) - beta(120, path=120)]
+def test_scenarios_without_weights_enclose_every_mixture():
+    paths, entry = (100, 120), tree(-32, "foreland")
+    rows = [
+        {"exit_point": path - 60.0, "permeability": k}
+        for path, k in zip(paths, (4e-4, 1e-4), strict=True)
+    ]
+    rows = [row | {"foreland_cover": 0.0} for row in rows]
+    without, with_pit = (
+        np.array(
+            [
+                beta(p - cut, path=p, permeability=k)
+                for p, k in zip(paths, (4e-4, 1e-4), strict=True)
+            ]
+        )
+        for cut in (0, 30)
+    )
+    weights = np.c_[10.0 ** np.linspace(-6, 0, 200), 1 - 10.0 ** np.linspace(-6, 0, 200)]
+    shifts = norm.isf(weights @ norm.sf(with_pit)) - norm.isf(weights @ norm.sf(without))
+    effect = effect_of(entry, *rows)
+    assert effect["shift_failed_cautious"] == pytest.approx(min(with_pit - without), abs=1e-3)
+    assert effect["shift_failed_cautious"] <= shifts.min() + 1e-6
+    assert shifts.max() <= effect["shift_failed_mild"] < shifts.max() / 2
     assert gaps(effect) == Gap.SCENARIO_PROBABILITY
 
 

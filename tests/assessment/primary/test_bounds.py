@@ -136,24 +136,31 @@ def test_a_tree_that_the_catalogue_rules_out_falls_like_any_other():
     assert case["r_low"] == pytest.approx(r_of_pit(-1.5, chance=0.2875 * 0.99))
 
 
-@pytest.mark.parametrize(
-    ("place", "zone"),
-    [
-        ({"offset_from": 80.0, "offset_to": 80.0}, "hinterland"),
-        ({"offset_from": -80.0, "offset_to": -80.0}, "foreland"),
-    ],
-)
-def test_the_slides_of_a_model_go_before_the_stated_reach(place, zone):
-    beyond = place | {"zone": "outside", "in_reach": False, "toe_distance_m": 60.0}
-    reached = assessed(effect(failed=-1.5), **beyond)
-    assert (reached["verdict"], reached["zone"], reached["in_reach"]) == (FAIL, zone, True)
-    assert assessed(effect(standing=-1.5), **beyond)["verdict"] == FAIL
-    clear = assessed(effect(), **beyond)
-    assert (clear["verdict"], clear["zone"]) == ("not_applicable", "outside")
-    assert assessed(effect(failed=-1.5), **beyond, removed=True)["verdict"] == "not_applicable"
+def test_the_slides_of_a_model_go_before_the_stated_reach():
+    def beyond(offset, **more):
+        place = {"offset_from": offset, "offset_to": offset, "toe_distance_m": 60.0}
+        return place | {"zone": "outside", "in_reach": False} | more
+
+    objects = {
+        "near": ({}, FAIL, "inner_slope_lower"),
+        "inland": (beyond(80.0), FAIL, "hinterland"),
+        "outward": (beyond(-80.0), FAIL, "foreland"),
+        "standing": (beyond(80.0), FAIL, "hinterland"),
+        "unsure": (beyond(80.0), OPEN, "hinterland"),
+        "clear": (beyond(80.0), "not_applicable", "outside"),
+        "removed": (beyond(80.0, removed=True), "not_applicable", "outside"),
+        "piping": (beyond(80.0, mechanism="STPH"), "not_applicable", "outside"),
+        "past the end": (beyond(10.0), "not_applicable", "outside"),
+        "no result": (beyond(80.0, p_ref=np.nan, category_ref="VIIv"), "not_applicable", "outside"),
+    }
+    harms = dict.fromkeys(objects, effect(failed=-1.5))
+    harms |= {"standing": effect(-1.5), "unsure": effect(failed=(0.0, -1.5)), "clear": effect()}
+    cases = cases_of(**{name: facts for name, (facts, *_) in objects.items()})
+    found = assess(cases, method_of(Stated(**harms))).cases[["verdict", "zone"]]
+    assert found.to_numpy().tolist() == [expected for _, *expected in objects.values()]
 
 
-@pytest.mark.parametrize("shift", [-0.1, -1.5])
+@pytest.mark.parametrize("shift", [(0.0, -0.1), -1.5])
 def test_a_result_that_contradicts_its_data_decides_nothing(shift):
     # The section's β is 4.61.
     contradicted = assessed(effect(failed=shift, beta_without=3.55), explained=True)
@@ -224,6 +231,43 @@ def test_a_verdict_for_a_class_is_that_of_every_probability_in_it(category, lowe
     assert {PASS, FAIL} <= set(verdicts[:, -1])
     for *each, of_class in verdicts:
         assert of_class == OPEN or set(each) == {of_class}
+
+
+def test_only_a_stated_probability_or_category_can_fail_an_object():
+    in_iiv = {"p_ref": np.nan, "category_ref": "IIv"}
+    cases = cases_of(in_iv={"p_ref": 5e-10}, stated=in_iiv, judged=in_iiv | {"section": 1})
+    calculate = Stated(**dict.fromkeys(cases["object_id"], effect(failed=-2.0)))
+    assessed = assess(cases, method_of(calculate)).cases
+    assert assessed["verdict"].tolist() == [FAIL, FAIL, OPEN]
+    assert assessed["waits_for"][2] == "probability"
+
+
+def test_a_class_fails_no_object_that_table_2_4_or_the_category_passes_at_one_end():
+    # With the first shift r is 2.86 at the high end of IIIv. The second stays in it at the low end.
+    in_iiiv = {"p_ref": np.nan, "category_ref": "IIIv"}
+    shifts = {"table": -0.437, "category": -0.455, "neither": -0.5}
+    calculate = Stated(**{name: effect(failed=shift) for name, shift in shifts.items()})
+    cases = assess(cases_of(**dict.fromkeys(shifts, in_iiiv)), method_of(calculate)).cases
+    for name, case in cases.set_index("object_id").iterrows():
+        ends = [r_of_pit(shifts[name], p) for p in (9.5e-8, 2.85e-8)]
+        assert [case["r_low"], case["r_high"]] == pytest.approx(ends, rel=1e-3)
+    assert cases["verdict"].tolist() == [OPEN, OPEN, FAIL]
+
+
+def test_a_class_contradicts_the_data_only_if_its_worst_end_does():
+    # IVv runs from β = 5.21 to 3.99.
+    in_ivv = {"p_ref": np.nan, "category_ref": "IVv"}
+    assert assessed(effect(failed=-0.1, beta_without=3.1), **in_ivv)["verdict"] == PASS
+    assert assessed(effect(failed=-0.1, beta_without=2.9), **in_ivv)["waits_for"] == "reference"
+
+
+def test_the_effects_keep_what_the_advice_needs_of_each_bound():
+    calculate = Stated(a=effect(failed=(-0.5, -1.5)), b=effect(failed=-0.5, plane=-1.5))
+    assessed = assess(cases_of(a={}, b={}), method_of(calculate))
+    assert assessed.effects["category_low"].tolist() == ["IVv", "IVv"]
+    assert assessed.effects["category_high"].tolist() == ["Vv", "IVv"]
+    assert not assessed.factors["plane_passes"].any()
+    assert assessed.factors["failed"].tolist() == pytest.approx([factor(-1.5), factor(-0.5)])
 
 
 def test_a_probability_of_zero_is_shifted_too():

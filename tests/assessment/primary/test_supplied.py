@@ -80,6 +80,25 @@ def test_a_section_in_between_counts_only_if_it_is_worse():
         assert cases["r_detailed"][1] == pytest.approx(1 + (r - 1) * PIT_IN_GROUP)
 
 
+def test_a_result_for_other_sections_passes_nothing_that_our_mild_bound_fails():
+    harm, ends = Stated(middle=effect(failed=-1.5)), [row(0, 2.2e-7), row(2, 2.2e-5)]
+    middle = assess(three_sections(), method_of(harm, ends)).cases.iloc[1]
+    assert (middle["verdict"], middle["waits_for"]) == (OPEN, "review")
+    assert "supplied for another section" in middle["reason"]
+    with_own = method_of(harm, [*ends, row(1, 2.1e-6)])
+    assert assess(three_sections(), with_own).cases["verdict"][1] == PASS
+    unsure = method_of(Stated(middle=effect(failed=(-0.1, -1.5))), ends)
+    assert assess(three_sections(), unsure).cases["verdict"][1] == PASS
+
+
+def test_the_result_of_the_governing_tree_fails_no_member_that_we_find_milder():
+    shifts = {"worst": -1.5, "alike": -1.45, "milder": -0.1, "milder but bad": -1.3}
+    harm = Stated(**{name: effect(failed=shift) for name, shift in shifts.items()})
+    cases = cases_of(**dict.fromkeys([*shifts, "not calculated"], GROUPED))
+    verdicts = assess(cases, method_of(harm, [row(0, 1e-2)])).cases["verdict"]
+    assert verdicts.tolist() == [FAIL, FAIL, OPEN, FAIL, FAIL]
+
+
 def test_no_situation_counts_as_better_than_the_dike_alone():
     case = assess(cases_of(a=GROUPED), method_of(supplied=[row(0, 1e-9)])).cases.iloc[0]
     assert case["r_low"] == case["r_high"] == 1

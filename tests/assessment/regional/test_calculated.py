@@ -72,6 +72,12 @@ TABLE = {
     "out of reach": (at(10, in_reach=False), {}, factors(1.0), "not_applicable"),
     "no model": (at(10), {}, None, "calculations"),
     "model not used": (at(10), {"model_unused": True}, None, "model"),
+    "stated uplift, unknown sand": (
+        piping(11),
+        SHORT | {"short_circuit_risk": True, "polder_level": -2.0, "uplift_safety_pit": 1.5},
+        seep(0.9),
+        "aquifer_top",
+    ),
     # Over 7 m behind the toe, a rule passes a tree.
     "rule borne out": (at(17), {}, factors(1.17), "rule"),
     "rule in doubt": (at(17), {}, factors((1.3, 1.169)), "review"),

@@ -1,8 +1,14 @@
 """Several rows of piping data for one section, and the cover of its foreland."""
 
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
 import pytest
 
 from pipeline import run_project
+from pipeline.inputs.scenarios import scenario_groups, with_scenarios_merged
+from pipeline.support.issues import Issues
 from tests.pipeline.worked_example import write_case
 
 COLUMNS = "id;from;to;probability;scenario_probability;permeability_m_day;foreland_cover"
@@ -71,3 +77,29 @@ def test_an_impossible_cover_counts_as_unknown(assessed):
     assert results.loc["weighted, foreland", "verdict"] == "sufficient"
     assert results.loc["centimetres, foreland", "waits_for"] == "foreland_cover"
     assert layers["issues"]["message"].str.contains("column 'foreland_cover'").any()
+
+
+def test_the_order_of_the_rows_does_not_decide_what_a_section_states():
+    rows = pd.DataFrame(
+        {
+            "category": ["IIv", "Vv"],
+            "judgement": ["sufficient", "insufficient"],
+            "safety_factor": [2.0, 0.8],
+            "short_circuit_risk": [False, True],
+            "aquifer_top": [None, -4.0],
+            "cover_thickness": [5.0, 1.0],
+            "exit_level": [0.5, None],
+            "entry_point": [-45.0, -250.0],
+            "exit_point": [20.0, 30.0],
+        }
+    ).assign(p_ref=np.nan, d70=2e-4, scenario_probability=0.5, piping=True)
+    for order in (rows, rows[::-1].reset_index(drop=True)):
+        reading = SimpleNamespace(issues=Issues())
+        group = scenario_groups(order, [pd.Series("A", order.index)])
+        merged = with_scenarios_merged(reading, order, group, pd.Series("A", order.index))
+        assert merged[list(rows)].iloc[0].dropna().to_dict() == {
+            **{"category": "Vv", "judgement": "insufficient", "safety_factor": 0.8},
+            **{"aquifer_top": -4, "entry_point": -250, "exit_point": 30},
+            **{"d70": 2e-4, "scenario_probability": 0.5, "piping": True},
+        }
+        assert "differ in category, judgement" in reading.issues.rows[0].message
