@@ -15,6 +15,7 @@ from assessment.sentences import Text, join
 from assessment.stability.model import Model, Surface
 from assessment.stability.space import Limits, Range, Space
 from pipeline.errors import FileError, suggest
+from pipeline.readers.stix_fields import unknown_fields
 from pipeline.readers.stix_model import (
     Json,
     number,
@@ -160,6 +161,7 @@ def _model(documents: Documents, stages: list[Json], settings: Json) -> Model:
     for stage, parts in zip(stages, linked, strict=True):
         refused += unsupported(stage, parts, calculated=stage is stages[-1])
     soils = {soil["Id"]: soil for soil in documents["soils.json"][""]["Soils"]}
+    refused += unknown_fields(settings, stages, linked, soils)
     if refused := refused + unsupported_tables(linked, soils):
         raise ModelError(say.NOT_SUPPORTED(features=dict.fromkeys(refused)))
     return tuple(read_stage(parts, soils, kind == "Design") for parts in linked)

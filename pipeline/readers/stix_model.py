@@ -21,14 +21,6 @@ _RANGES = {
     "UnitWeightWater": (1, 100),
     "Degree": (0, 100),
 }
-# The lists that we take into account. Any other that is filled, a future one too, is refused.
-_UNDERSTOOD = {
-    "Loads": ("UniformLoads", "Trees", "LayerLoads"),
-    "Decorations": ("Excavations", "Elevations", "Berms"),
-    "State": ("StatePoints", "StateLines"),
-    "Waternet": ("HeadLines", "ReferenceLines"),
-    "Reinforcements": (),
-}
 _WIDEST_M = 5000
 
 
@@ -121,13 +113,7 @@ def _state_line(source: Json, design: bool) -> m.StateLine:
 def unsupported(stage: Json, parts: dict[str, Json], calculated: bool) -> list[str]:
     """The names of what we cannot calculate. Of an earlier stage, only its stresses matter."""
     loads = parts.get("Loads", {})
-    names = [
-        name
-        for link, understood in _UNDERSTOOD.items()
-        if calculated or link != "Reinforcements"
-        for name, content in parts.get(link, {}).items()
-        if content and isinstance(content, list) and name not in understood
-    ]
+    names: list[str] = []
     degrees = (c for x in loads.get("LayerLoads") or [] for c in x["Consolidations"] or [])
     if any(number(degree, "Degree") < 100 for degree in degrees):
         names.append(say.UNCONSOLIDATED())

@@ -1,6 +1,7 @@
 """What would change a factor of safety is calculated or refused. Field names are GEOLib's."""
 
 import json
+import re
 import zipfile
 from pathlib import Path
 
@@ -41,6 +42,11 @@ def reason(folder, soil=None, **changes):
         ("states", {"StatePoints": [STATE | {"LayerId": None}]}, "StatePoints"),
         ("waternets", {"UnitWeightWater": 0}, "UnitWeightWater"),
         ("calculationsettings", DESIGN | {"ModelFactorMean": 1.05}, "ModelFactor"),
+        ("calculationsettings", {"MinimumEffectiveStress": 2.0}, "MinimumEffectiveStress"),
+        ("calculationsettings", {"Suction": {"IsEnabled": True, "Head": 0}}, "Suction"),
+        ("waternets", {"CapillaryRise": 0.5}, "CapillaryRise"),
+        ("loads", {"UniformLoads": [LOAD | {"Inclination": 10}]}, "Inclination"),
+        ("geometries", {"IsAxisymmetric": True}, "IsAxisymmetric"),
     ],
 )
 def test_what_we_would_ignore_is_refused_by_name(tmp_path, part, fields, named):
@@ -52,8 +58,22 @@ def test_their_harmless_forms_are_calculated(tmp_path):
         tmp_path,
         loads={"LineLoads": [], "UniformLoads": [LOAD]},
         decorations={"Elevations": [{"AddedLayerId": "dike"}]},
-        calculationsettings=DESIGN | {"ModelFactorMean": 1.0},
+        calculationsettings=DESIGN | {"ModelFactorMean": 1.0, "MinimumEffectiveStress": 0.0},
+        waternets={"Suction": {"IsEnabled": False, "Head": 2}, "CapillaryRise": None},
     )
+
+
+def test_an_unknown_property_of_a_soil_is_refused_by_name(tmp_path):
+    assert "StrengthReduction" in reason(tmp_path, {"StrengthReduction": 0.8})
+
+
+def test_no_real_model_has_a_field_that_we_do_not_know(shared_data):
+    reinforced = {"LineLoads", "ForbiddenLines", "Geotextiles", "Nails"}
+    methods = {"Spencer", "SpencerGenetic", "Probabilistic"}
+    paths = sorted(shared_data.rglob("*.stix"))
+    reasons = " ".join(one.reason or "" for path in paths for one in read_stix(path))
+    assert len(paths) > 100
+    assert set(re.findall(r"\w+", reasons)) - {"Not", "supported"} == reinforced | methods
 
 
 def test_the_exponent_of_a_su_table_matters_only_with_a_stress_history(tmp_path):
