@@ -9,6 +9,7 @@ from importlib.util import find_spec
 import typer
 
 from pipeline.errors import InputError
+from pipeline.support.console import notice, text_only
 
 # Modules of pipeline.cli. Each has a function `command`, or a group of them in `app`.
 COMMANDS = (
@@ -66,20 +67,24 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: 0 when the job was done, 2 for unusable input."""
     arguments = sys.argv[1:] if arguments is None else arguments
     _drop_foreign_proj_data()
+    # Else a .numba_config.yaml in the current folder could say where to load compiled code from.
+    for name in ("NUMBA_CACHE_DIR", "NUMBA_CACHE_LOCATOR_CLASSES"):
+        os.environ.setdefault(name, "")
     gc.set_threshold(200_000)  # or it spends a tenth of a run on the objects of loaded libraries
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows pipe may lack a user's characters
             stream.reconfigure(errors="replace")
     asked = tuple(name for name in arguments[:1] if name in COMMANDS)
     try:
-        build_app(asked or COMMANDS)(arguments, prog_name="nwo")
+        with text_only():
+            build_app(asked or COMMANDS)(arguments, prog_name="nwo")
     except (InputError, ValueError) as error:
         from assessment.errors import AssessmentError
         from geo.errors import GeoError
 
         if not isinstance(error, InputError | AssessmentError | GeoError):
             raise
-        print(f"Error: {error}", file=sys.stderr)
+        notice(f"Error: {error}")
         sys.exit(2)
 
 

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from pipeline.support.console import notice
+from pipeline.support.console import notice, text_only, unfiltered
 
 # Called with the name of a step, the parts done and the parts in all (0 if not known).
 Progress = Callable[[str, int, int], None]
@@ -31,7 +31,8 @@ def show_progress() -> Iterator[Progress]:
     from rich.console import Console
     from rich.progress import Progress as Bar
 
-    with Bar(console=Console(stderr=True), transient=True) as bar:
+    # The bar takes over both streams, and would obey what is printed to them.
+    with Bar(console=Console(file=unfiltered(sys.stderr)), transient=True) as bar, text_only():
         task = bar.add_task("", total=None)
         yield lambda step, done, total: bar.update(
             task, description=step, completed=done, total=total or 1

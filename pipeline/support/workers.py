@@ -1,18 +1,20 @@
 """One way to hand out work: to processes or threads on this machine, or to a Dask cluster."""
 
 import os
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from itertools import starmap
-from multiprocessing import get_context
+from multiprocessing import get_context, parent_process
 from typing import Any
 
 from pipeline.errors import InputError
 
 # Calls a function with each tuple of arguments, and gives the results in that order.
 Spread = Callable[[Callable[..., Any], list[tuple]], Iterator[Any]]
+_ENVIRONMENT = threading.Lock()
 
 
 def in_turn(function: Callable[..., Any], tasks: list[tuple]) -> Iterator[Any]:
@@ -29,16 +31,19 @@ def start_workers(
             yield spread
         return
     count = min(workers or os.cpu_count() or 1, 61)  # the most that Windows allows
-    pool = (
-        ThreadPoolExecutor(count)
-        if threads
-        else ProcessPoolExecutor(count, mp_context=get_context("spawn"))
-    )
+    starting = nullcontext if threads else _without_current_folder
+    with starting():
+        pool = (
+            ThreadPoolExecutor(count)
+            if threads
+            else ProcessPoolExecutor(count, get_context("spawn"), initializer=_end_with_parent)
+        )
 
     def locally(function: Callable[..., Any], tasks: list[tuple]) -> Iterator[Any]:
         if count == 1 or len(tasks) < 2:
             return in_turn(function, tasks)
-        return pool.map(function, *zip(*tasks, strict=True))
+        with starting():  # processes start as tasks are handed in
+            return pool.map(function, *zip(*tasks, strict=True))
 
     try:
         yield locally
@@ -49,6 +54,32 @@ def start_workers(
         ) from error
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _without_current_folder() -> Iterator[None]:
+    """A new Python imports from the current folder first, where a `signal.py` would be run."""
+    with _ENVIRONMENT:
+        before = os.environ.get("PYTHONSAFEPATH")
+        os.environ["PYTHONSAFEPATH"] = "1"
+        try:
+            yield
+        finally:
+            if before is None:
+                del os.environ["PYTHONSAFEPATH"]
+            else:
+                os.environ["PYTHONSAFEPATH"] = before
+
+
+def _end_with_parent() -> None:
+    """A run that is killed cannot stop its workers, so each one watches for that itself."""
+
+    def watch() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager
