@@ -4,16 +4,18 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from pipeline.errors import InputError
-from pipeline.support.files import literal_path
+from pipeline.support.files import literal_path, sqlite_logs
 
 if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT_VERSION = 1  # of results, and of project files
 _REMEDY = "Give the nwo.gpkg that `nwo run` wrote."
+_IN_USE = ("SQLITE_BUSY", "SQLITE_LOCKED", "SQLITE_CANTOPEN", "SQLITE_READONLY")
 
 
 def newer_format(path: Path, version: object) -> InputError:
@@ -30,13 +32,19 @@ def open_result(path: Path) -> Iterator[sqlite3.Connection]:
         raise InputError(f"{path}: no such file. {_REMEDY}")
     try:
         with closing(sqlite3.connect(path)) as database:
-            database.execute("PRAGMA query_only = ON")
+            # One transaction, so that all is read as it was at one moment.
+            database.executescript("PRAGMA query_only = ON; PRAGMA trusted_schema = OFF; BEGIN")
             info = dict(database.execute("SELECT key, value FROM run_info"))
             version = str(info.get("format_version", "unknown"))
             if not version.isdecimal() or int(version) > FORMAT_VERSION:
                 raise newer_format(path, version)
             yield database
     except sqlite3.Error as error:
+        if getattr(error, "sqlite_errorname", "").startswith(_IN_USE):
+            raise InputError(
+                f"{path}: cannot be read now ({error}). If another program has it open, save your "
+                "edits there and close it. Otherwise check your rights to it and to its folder."
+            ) from error
         raise InputError(f"{path}: cannot be read as a result ({error}). {_REMEDY}") from error
 
 
@@ -45,12 +53,22 @@ def read_result(path: Path, *names: str) -> "dict[str, pd.DataFrame]":
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
 
-    with open_result(path) as database:
-        present = {name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")}
-    if lacking := {"trees", "buildings", "results", "sections"} - present:
-        raise InputError(f"{path}: has no layer {min(lacking)}. {_REMEDY}")
-    try:
-        with literal_path(path) as readable:
-            return {n: pyogrio.read_dataframe(readable, layer=n) for n in names if n in present}
-    except (DataSourceError, DataLayerError) as error:
-        raise InputError(f"{path}: cannot be read as a result ({error}). {_REMEDY}") from error
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        with open_result(path) as database:
+            present = {name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")}
+            source = _snapshot(database, Path(folder)) if sqlite_logs(path) else path
+        if lacking := {"trees", "buildings", "results", "sections"} - present:
+            raise InputError(f"{path}: has no layer {min(lacking)}. {_REMEDY}")
+        try:
+            with literal_path(source) as source:
+                return {n: pyogrio.read_dataframe(source, layer=n) for n in names if n in present}
+        except (DataSourceError, DataLayerError) as error:
+            raise InputError(f"{path}: cannot be read as a result ({error}). {_REMEDY}") from error
+
+
+def _snapshot(database: sqlite3.Connection, folder: Path) -> Path:
+    """A copy with all that was saved, so that GDAL stays away from another program's logs."""
+    with closing(sqlite3.connect(folder / "result.gpkg")) as copy:
+        database.backup(copy)
+        copy.execute("PRAGMA journal_mode = DELETE")
+    return folder / "result.gpkg"

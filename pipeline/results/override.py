@@ -19,7 +19,7 @@ from pipeline.errors import InputError, suggest
 from pipeline.inputs.overrides import COLUMNS
 from pipeline.readers.result import read_result
 from pipeline.readers.values import as_text_cell
-from pipeline.support.files import write_fresh
+from pipeline.support.files import rewrite
 from pipeline.support.messages import overrides as say
 
 VERDICTS = ("insufficient", "assess_further", "sufficient")
@@ -113,4 +113,4 @@ def _append(table: Path, row: list[str]) -> Path:
         )
     csv.writer(line := io.StringIO(), delimiter=separator).writerow(row)
     new = old.rstrip(b"\r\n") + b"\r\n" + line.getvalue().encode(encoding, "replace")
-    return write_fresh(table, lambda path: path.write_bytes(new))
+    return rewrite(table, new)

@@ -4,9 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 import pyogrio
-from pyogrio.errors import DataLayerError, DataSourceError
 
-from pipeline.support.files import literal_path
+from pipeline.support.files import GEOPACKAGE_DATE, new_geopackage
 
 GEOMETRY_TYPES = {
     "trees": "Point",
@@ -20,28 +19,15 @@ GEOMETRY_TYPES = {
     "found_lines": "LineString",
     "changes": "Point",
 }
-_DATE = "2000-01-01T00:00:00.000Z"  # fixed, so that equal input gives an equal file
-# The file is a fresh one that is synced before it counts, so it needs no journal.
-_OPTIONS = {
-    "OGR_CURRENT_DATE": _DATE,
-    "OGR_SQLITE_SYNCHRONOUS": "OFF",
-    "OGR_SQLITE_JOURNAL": "MEMORY",
-}
 
 
 def write_geopackage(path: Path, layers: dict[str, pd.DataFrame], styles: dict[str, str]) -> None:
     """Write a new file. Version 1.3, since QGIS 3.22 warns about anything later."""
     if styles:
         layers = layers | {"layer_styles": _style_table(styles)}
-    pyogrio.set_gdal_config_options(_OPTIONS)
-    try:
-        with literal_path(path) as path:
-            for name, table in layers.items():
-                _write_layer(path, name, table)
-    except (DataLayerError, DataSourceError) as error:  # such as a full disk
-        raise OSError(str(error)) from error
-    finally:
-        pyogrio.set_gdal_config_options(dict.fromkeys(_OPTIONS))
+    with new_geopackage(path) as path:
+        for name, table in layers.items():
+            _write_layer(path, name, table)
 
 
 def _write_layer(path: Path, name: str, table: pd.DataFrame) -> None:
@@ -74,6 +60,6 @@ def _style_table(styles: dict[str, str]) -> pd.DataFrame:
             "description": "",
             "owner": "",
             "ui": "",
-            "update_time": _DATE,
+            "update_time": GEOPACKAGE_DATE,
         }
     )
