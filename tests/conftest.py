@@ -1,4 +1,5 @@
 import os
+import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +12,24 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_cache_key(tmp_path_factory):
+    """So that the tests leave nothing in the user's profile."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("NWO_KEY_FOLDER", str(tmp_path_factory.mktemp("key")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def qgis_python():
+    """Debian's Python, to which QGIS belongs."""
+    python = Path("/usr/bin/python3")
+    probe = [python, "-c", "import qgis"]
+    if not python.exists() or subprocess.run(probe, capture_output=True).returncode:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("QGIS is absent")
+    return python
 
 
 @pytest.fixture(scope="session")

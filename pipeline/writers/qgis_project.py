@@ -62,7 +62,9 @@ class _Project:
         for column in filter((labels := words(self.language)["columns"]).__contains__, columns):
             SubElement(aliases, "alias", field=column, name=labels[column])
         if shown := [name for name in ("object_id", "mechanism", "verdict") if name in columns]:
-            _texts(layer, previewExpression=f"concat_ws(' ', {', '.join(shown)})")
+            # concat takes NULL for empty text. QGIS 3.22 has no concat_ws.
+            parts = ", ' ', ".join(f'"{name}"' for name in shown)
+            _texts(layer, previewExpression=f"trim(concat({parts}))")
         self.part("projectlayers").append(layer)
         if group is not None:
             state = {"checked": "Qt::Checked", "expanded": "1", "providerKey": "ogr"}

@@ -4,13 +4,14 @@ import re
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import IO
+from xml.sax.saxutils import escape, quoteattr
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-from openpyxl.utils import get_column_letter
+from openpyxl.utils import absolute_coordinate, get_column_letter, quote_sheetname
 
 from pipeline.support.words import word
 
@@ -62,7 +63,7 @@ def write_workbook(path: Path, layers: dict[str, pd.DataFrame], language: str) -
             sheets[title] = table.iloc[start : start + _MAX_ROWS]
     texts: list[pa.Array] = []  # a cell holds only the number of its text
     with ZipFile(path, "w", ZIP_DEFLATED, compresslevel=1) as archive:
-        for name, xml in _package(list(sheets)).items():
+        for name, xml in _package(sheets).items():
             archive.writestr(ZipInfo(name), xml)  # undated, so equal input gives an equal file
         for number, table in enumerate(sheets.values(), 1):
             _write_sheet(archive, f"xl/worksheets/sheet{number}.xml", table, texts)
@@ -85,7 +86,7 @@ def _write_joined(file: IO[bytes], *parts: pa.Array | str) -> None:
     file.write(rows.buffers()[2][: pc.sum(pc.binary_length(rows)).as_py()])
 
 
-def _package(titles: list[str]) -> dict[str, str]:
+def _package(tables: dict[str, pd.DataFrame]) -> dict[str, str]:
     def relations(targets: dict[str, str]) -> str:
         rows = "".join(
             f'<Relationship Id="rId{n}" Type="{_RELATION}/{kind}" Target="{target}"/>'
@@ -93,29 +94,39 @@ def _package(titles: list[str]) -> dict[str, str]:
         )
         return f'<Relationships xmlns="{_PACKAGE}/relationships">{rows}</Relationships>'
 
-    parts = {f"worksheets/sheet{n + 1}.xml": "worksheet" for n in range(len(titles))}
+    parts = {f"worksheets/sheet{n + 1}.xml": "worksheet" for n in range(len(tables))}
     parts |= {"styles.xml": "styles", "sharedStrings.xml": "sharedStrings"}
     types = "".join(
         f'<Override PartName="/xl/{part}" '
         f'ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.{kind}+xml"/>'
         for part, kind in (parts | {"workbook.xml": "sheet.main"}).items()
     )
-    sheets = "".join(
-        f'<sheet name="{title}" sheetId="{n}" r:id="rId{n}"/>' for n, title in enumerate(titles, 1)
-    )
+    sheets = filters = ""
+    for n, (title, table) in enumerate(tables.items(), 1):
+        sheets += f'<sheet name={quoteattr(title)} sheetId="{n}" r:id="rId{n}"/>'
+        # Excel gives each filter this hidden name, and older versions crash on sorting without it.
+        cells = f"{quote_sheetname(title)}!{absolute_coordinate(_extent(table))}"
+        filters += (
+            f'<definedName name="_xlnm._FilterDatabase" localSheetId="{n - 1}" hidden="1">'
+            f"{escape(cells)}</definedName>"
+        )
     return {
         "[Content_Types].xml": f'<Types xmlns="{_PACKAGE}/content-types"><Default Extension="rels" '
         f'ContentType="application/vnd.openxmlformats-package.relationships+xml"/>{types}</Types>',
         "_rels/.rels": relations({"xl/workbook.xml": "officeDocument"}),
         "xl/workbook.xml": f'<workbook {_MAIN} xmlns:r="{_RELATION}"><bookViews><workbookView/>'
-        f"</bookViews><sheets>{sheets}</sheets></workbook>",
+        f"</bookViews><sheets>{sheets}</sheets><definedNames>{filters}</definedNames></workbook>",
         "xl/_rels/workbook.xml.rels": relations(parts),
         "xl/styles.xml": _STYLES,
     }
 
 
+def _extent(table: pd.DataFrame) -> str:
+    return f"A1:{get_column_letter(table.shape[1])}{len(table) + 1}"
+
+
 def _write_sheet(archive: ZipFile, name: str, table: pd.DataFrame, texts: list[pa.Array]) -> None:
-    extent = f"A1:{get_column_letter(table.shape[1])}{len(table) + 1}"
+    extent = _extent(table)
     widths = "".join(
         f'<col min="{n}" max="{n}" width="{_width(values)}" customWidth="1"/>'
         for n, (_, values) in enumerate(table.items(), 1)

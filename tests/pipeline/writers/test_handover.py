@@ -7,7 +7,10 @@ import sqlite3
 import subprocess
 from contextlib import closing
 from pathlib import Path
+from xml.etree import ElementTree
+from zipfile import ZipFile
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pyogrio
@@ -67,6 +70,18 @@ def test_workbook_has_filters_frozen_headers_and_formats(layers, tmp_path):
     assert (cell.value, cell.number_format) == (layers["results"]["p_ref"][0], "0.00E+00")
 
 
+def test_each_filter_of_the_workbook_has_the_name_that_excel_gives_it(tmp_path):
+    tables = {"trees": pd.DataFrame({"a": [1, 2], "b": 3}), "issues": pd.DataFrame({"a": []})}
+    write_workbook(tmp_path / "a.xlsx", tables, "en")
+    with ZipFile(tmp_path / "a.xlsx") as archive:
+        book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    hidden = {"name": "_xlnm._FilterDatabase", "hidden": "1"}
+    assert [(name.attrib, name.text) for name in book.find("{*}definedNames")] == [
+        (hidden | {"localSheetId": "0"}, "'Trees'!$A$1:$B$3"),
+        (hidden | {"localSheetId": "1"}, "'Issues'!$A$1:$A$1"),
+    ]
+
+
 def test_workbook_keeps_text_as_text(tmp_path):
     table = pd.DataFrame({"<id>": [*AWKWARD, "a\x01"], "gap": None, "bag": 2**60 + 1})
     write_workbook(tmp_path / "a.xlsx", {"trees": table}, "en")
@@ -76,22 +91,36 @@ def test_workbook_keeps_text_as_text(tmp_path):
     assert (sheet["B2"].value, sheet["C2"].value) == (None, str(2**60 + 1))
 
 
-def test_qgis_loads_the_project_from_a_moved_folder(result, layers, tmp_path):
-    python = Path("/usr/bin/python3")
-    if not python.exists() or subprocess.run([python, "-c", "import qgis"]).returncode:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("QGIS is absent")
+def in_qgis(python, *arguments):
+    environment = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
+    done = subprocess.run([python, *arguments], env=environment, capture_output=True)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+def test_qgis_evaluates_every_expression(result, layers, qgis_python, tmp_path):
+    project = shutil.copytree(result.parent, tmp_path / "result") / "nwo.qgs"
+    mechanisms = list(layers["results"]["mechanism"].unique())
+    write_qgis_project(project, layers, "nl", "demo", mechanisms, [])
+    seen = in_qgis(qgis_python, Path(__file__).with_name("qgis_expressions.py"), project)
+    assert [row for row in seen if row["errors"]] == []
+    assert {row["use"] for row in seen} == {"name", "class", "filter", "order", "offset"}
+    written = project.read_text("utf-8")
+    for use, mark in {"name": "<previewExpression>", "offset": 'name="expression"'}.items():
+        assert sum(row["use"] == use for row in seen) == written.count(mark)
+    values = {(row["layer"], row["use"]): row["values"] for row in seen}
+    trees = layers["trees"]
+    assert values["Bomen", "name"] == sorted(trees["object_id"] + " " + trees["verdict"])
+    assert np.diff(values["Toetsvakken", "offset"]) == pytest.approx([0.6] * (len(mechanisms) - 1))
+    assert all(row["values"] == [1] for row in seen if row["use"] == "filter")
+
+
+def test_qgis_loads_the_project_from_a_moved_folder(result, layers, qgis_python, tmp_path):
     first = shutil.copytree(result.parent, tmp_path / "first")
     mechanisms = list(layers["results"]["mechanism"].unique())
     write_qgis_project(first / "nwo.qgs", layers, "nl", " ".join(AWKWARD), mechanisms, [])
     moved = first.rename(tmp_path / "één map")
-    done = subprocess.run(
-        [python, "-c", LOAD_IN_QGIS, moved / "nwo.qgs", tmp_path],
-        env=os.environ | {"QT_QPA_PLATFORM": "offscreen"},
-        capture_output=True,
-        encoding="utf-8",
-    )
-    assert done.returncode == 0, done.stderr
-    seen = json.loads(done.stdout)
+    seen = in_qgis(qgis_python, "-c", LOAD_IN_QGIS, moved / "nwo.qgs", tmp_path)
     assert (seen["title"], seen["crs"]) == (" ".join(AWKWARD), "EPSG:28992")
     assert set(seen["valid"]) == {True}
     assert {"Bomen (STPH)", "Toetsvakken (STPH)", "Zones"} <= set(seen["theme"])

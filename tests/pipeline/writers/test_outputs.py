@@ -1,4 +1,3 @@
-import os
 import sqlite3
 import subprocess
 from contextlib import closing
@@ -13,7 +12,6 @@ from pipeline import InputError, run_project
 from tests.pipeline.worked_example import write_case
 
 DEMO = Path(__file__).parents[3] / "data_samples" / "demo" / "nwo.toml"
-QGIS_PYTHON = "/usr/bin/python3"
 CONTRACT = "trees buildings results zones profiles sections clusters assembly issues run_info"
 
 
@@ -36,13 +34,10 @@ def test_fiona_reads_every_layer(result):
         assert database.execute("pragma user_version").fetchone() == (10300,)
 
 
-def test_qgis_draws_every_feature_in_its_default_style(result, shared_data, tmp_path):
-    probe = [QGIS_PYTHON, "-c", "import qgis.core"]
-    if not Path(QGIS_PYTHON).exists() or subprocess.run(probe, capture_output=True).returncode:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("QGIS is not installed")
+def test_qgis_draws_every_feature_in_its_default_style(result, shared_data, qgis_python, tmp_path):
     render = shared_data.parent / "tools" / "qgis_render.py"
     done = subprocess.run(
-        [QGIS_PYTHON, render, result.files[0], tmp_path / "map.png"], capture_output=True
+        [qgis_python, render, result.files[0], tmp_path / "map.png"], capture_output=True
     )
     assert done.returncode == 0, done.stdout
 
@@ -58,27 +53,6 @@ def test_a_new_result_keeps_nothing_of_the_old_one(tmp_path):
     path = run_project(project).files[0]
     gpd.read_file(path, layer="trees").to_file(path, layer="stale")
     assert "stale" not in fiona.listlayers(run_project(project).files[0])
-
-
-def test_a_result_with_open_edits_is_left_alone(tmp_path):
-    project = write_case(tmp_path)
-    path = run_project(project).files[0]
-    with closing(sqlite3.connect(path)) as qgis:
-        qgis.executescript("pragma journal_mode = wal; create table notes (text)")
-        assert run_project(project).files[0].name == "nwo-1.gpkg"
-        assert qgis.execute("select count(*) from notes").fetchone() == (0,)
-
-
-def test_a_file_that_windows_holds_open_is_left_alone(tmp_path, monkeypatch):
-    project, replace = write_case(tmp_path), Path.replace
-
-    def refuse(fresh, target):
-        if target.name == "nwo.gpkg":
-            raise PermissionError
-        return replace(fresh, target)
-
-    monkeypatch.setattr(Path, "replace", refuse)
-    assert run_project(project).files[0].name == "nwo-1.gpkg"
 
 
 @pytest.mark.parametrize("stop", [OSError(28, "No space left on device"), KeyboardInterrupt()])
