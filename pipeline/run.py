@@ -34,6 +34,8 @@ from pipeline.stages.register import scan_corridor
 from pipeline.stages.robustness import with_robustness
 from pipeline.stages.sections import place_sections
 from pipeline.stages.site import lay_out, open_terrain
+from pipeline.support.cache import FOLDER, Reuse
+from pipeline.support.files import latest
 from pipeline.support.issues import Issues
 from pipeline.support.progress import Progress, silent
 from pipeline.support.workers import Spread, start_workers
@@ -45,6 +47,7 @@ from pipeline.writers.outputs import OUTPUTS, write_outputs
 class Result:
     layers: dict[str, pd.DataFrame]  # by name, as in the GeoPackage
     files: list[Path]
+    reuse: tuple[Reuse, ...] = ()  # what came from the cache
 
 
 def run_project(
@@ -54,12 +57,13 @@ def run_project(
     progress: Progress = silent,
     scheduler: str | None = None,
     without: Collection[str] = (),
+    fresh: bool = False,
 ) -> Result:
     """Assess a project, and write `outputs` in `out` (default: `results` beside the file).
 
     `scheduler` is the address of a Dask cluster. `without` are ids to take as removed; such a
-    trial goes to `results-trial` by default. A script whose project has point clouds must call
-    this under `if __name__ == "__main__":`.
+    trial goes to `results-trial` by default. With `fresh`, nothing is taken from the cache.
+    A script whose project has point clouds must call this under `if __name__ == "__main__":`.
     """
     for name in outputs:
         if name not in OUTPUTS:
@@ -75,17 +79,22 @@ def run_project(
         start_workers(None, scheduler, threads=True) as spread,
         nullcontext(home) if outputs else TemporaryDirectory(ignore_cleanup_errors=True) as kept,
     ):
-        layers = _assess_project(project, Path(kept), scheduler, spread, progress)
+        layers, reuse = _assess_project(project, Path(kept), fresh, scheduler, spread, progress)
     if not outputs:
-        return Result(layers, [])
+        return Result(layers, [], reuse)
     progress("Writing", 5, 6)
     folder = home.with_name("results-trial") if without and not out else home
-    return Result(layers, write_outputs(layers, folder, outputs))
+    return Result(layers, write_outputs(layers, folder, outputs), reuse)
 
 
 def _assess_project(
-    project: Project, folder: Path, scheduler: str | None, spread: Spread, progress: Progress
-) -> dict[str, pd.DataFrame]:
+    project: Project,
+    folder: Path,
+    fresh: bool,
+    scheduler: str | None,
+    spread: Spread,
+    progress: Progress,
+) -> tuple[dict[str, pd.DataFrame], tuple[Reuse, ...]]:
     """`folder` keeps the scan and the calculated models for a next run."""
     issues = Issues()
     progress("Reading", 0, 6)
@@ -93,13 +102,13 @@ def _assess_project(
     catalogue = project_catalogue(project)
     tiles = open_terrain(project, inputs.terrain, issues)
     sections = place_sections(project, inputs, issues)
-    store = Store(folder / ".nwo-cache" / "stability", spread, progress)
+    store = Store(folder / FOLDER / "stability", spread, progress)
     wait_for_models = start_geotechnics(project, sections, store, issues)
 
     scan, previous = None, project.inputs.previous
     if inputs.point_clouds:
-        scan = scan_corridor(project, inputs, folder / "scan", scheduler, issues, progress)
-        previous = previous or next(folder.glob("nwo.gpkg"), None)
+        scan = scan_corridor(project, inputs, folder / "scan", scheduler, issues, progress, fresh)
+        previous = previous or latest(folder / "nwo.gpkg")
 
     progress("Locating and measuring the objects", 1, 6)
     site = lay_out(project, inputs, sections, tiles, issues, scan, previous, spread)
@@ -131,7 +140,7 @@ def _assess_project(
 
     progress("Drawing the layers", 4, 6)
     entries = catalogue.table()
-    return {
+    layers = {
         **object_layers(project, inputs, site.objects, assessed.cases, results, issues),
         **layers,
         **calculation_layers(geotechnics, assessed, results, issues),
@@ -144,6 +153,7 @@ def _assess_project(
         "issues": issue_layer(issues, project.path.parent),
         "run_info": run_info(project, inputs, entries),
     }
+    return layers, (scan.reuse,) if scan else ()
 
 
 def project_catalogue(project: Project) -> Catalogue:

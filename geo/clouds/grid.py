@@ -11,9 +11,6 @@ EIGHT = np.ones((3, 3), bool)
 
 # `kind` is the LAS class. `multiple` says that the pulse gave more than one return.
 POINT = np.dtype([("x", "f4"), ("y", "f4"), ("z", "f4"), ("kind", "u1"), ("multiple", "?")])
-GROUND, BUILDING, WATER = 2, 6, 9
-NOISE = (7, 18)
-STRUCTURES = (13, 14, 16, 17, 26)  # wires, their fittings, bridges, and AHN's "kunstwerk"
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy import ndimage
 
-from geo.clouds.grid import CELL_M, EIGHT, GROUND, Grid, fill, near
+from geo.clouds.classes import IS_GROUND
+from geo.clouds.grid import CELL_M, EIGHT, Grid, fill, near
 
 _WIDEST_OBJECT_RADIUS_M = 18
 _SLOPE = 0.15
@@ -110,8 +111,8 @@ def _regrow(lowest: np.ndarray, bare: np.ndarray) -> np.ndarray:
 
 
 def find_ground(points: np.ndarray, grid: Grid, classified: np.ndarray) -> np.ndarray:
-    """Class 2, and our own filter for points of unclassified files that have none nearby."""
-    ground = points["kind"] == GROUND
+    """The ground classes, and our own filter for points of unclassified files with none nearby."""
+    ground = IS_GROUND[points["kind"]]
     if classified.all():
         return ground
     orphans = ~classified

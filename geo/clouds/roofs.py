@@ -3,7 +3,8 @@
 import numba
 import numpy as np
 
-from geo.clouds.grid import BUILDING, Grid, patches
+from geo.clouds.classes import BUILDING
+from geo.clouds.grid import Grid, patches
 
 _LOWEST_ROOF_M = 2.0
 _STREET_M = 0.3

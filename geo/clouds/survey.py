@@ -6,9 +6,11 @@ import numba
 import numpy as np
 import pandas as pd
 
+from geo.clouds.classes import IS_DECK, IS_SKIPPED, MAY_BE_FOLIAGE
 from geo.clouds.crowns import find_crowns
+from geo.clouds.decks import Decks, crowns_on, find_decks
 from geo.clouds.foliage import gather_foliage
-from geo.clouds.grid import BUILDING, GROUND, STRUCTURES, WATER, Grid, select
+from geo.clouds.grid import Grid, select
 from geo.clouds.ground import find_ground, terrain_levels
 from geo.clouds.roofs import find_roofs
 from geo.clouds.stems import estimate_diameter, find_stems
@@ -37,16 +39,18 @@ def survey(points: np.ndarray, has_ground: np.ndarray, has_buildings: np.ndarray
         return None
     levels, vouched = terrain_levels(select(points, ground), grid)
     height = points["z"] - grid.sample(levels, points)
-    kind, free = points["kind"].copy(), height < _TALLEST_M
-    for skipped in (WATER, *STRUCTURES):
-        free &= kind != skipped
+    kind, decks = points["kind"].copy(), None
+    free, foliage = (height < _TALLEST_M) & ~IS_SKIPPED[kind], ~ground & MAY_BE_FOLIAGE[kind]
+    if (built := IS_DECK[kind] & (height < _TALLEST_M)).any():
+        decks = find_decks(select(points, built), height[built], grid)
+        free &= ~foliage | (height > decks.headroom.ravel()[grid.index(points)])
     roofs = find_roofs(select(points, free), height[free], grid, has_buildings[free])
-    free &= ~ground & (kind != GROUND) & (kind != BUILDING)
+    free &= foliage
     points, height = select(points, free), height[free]
     # Facades, balconies and chimneys: beside a roof, only what rises well above it is foliage.
     eaves = _highest_nearby(roofs + 3.0, 2)
     free = height > eaves.ravel()[grid.index(points)]
-    trees = _trees(select(points, free), height[free], grid, levels)
+    trees = _trees(select(points, free), height[free], grid, levels, decks)
     return Survey(grid, np.where(vouched, levels, np.nan), roofs, trees)
 
 
@@ -64,9 +68,13 @@ def _highest_nearby(raster: np.ndarray, reach: int) -> np.ndarray:
     return highest
 
 
-def _trees(points: np.ndarray, height: np.ndarray, grid: Grid, levels: np.ndarray) -> pd.DataFrame:
+def _trees(
+    points: np.ndarray, height: np.ndarray, grid: Grid, levels: np.ndarray, decks: Decks | None
+) -> pd.DataFrame:
     canopy, returns, layers = gather_foliage(points, height, grid)
     crowns, labels = find_crowns(canopy, grid, returns, layers, levels)
+    if decks:
+        crowns = crowns[~crowns.index.isin(crowns_on(decks, labels))]
     crowns = crowns.assign(
         stem_diameter_m=estimate_diameter(
             crowns["height_m"], crowns["crown_diameter_m"], crowns["free_rim"]

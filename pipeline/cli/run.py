@@ -19,6 +19,7 @@ def command(
     scheduler: Annotated[
         str | None, typer.Option(help="Address of a Dask scheduler, to spread the work.")
     ] = None,
+    fresh: Annotated[bool, typer.Option("--fresh", help="Use no cached answer.")] = False,
 ) -> None:
     """Assess all trees and buildings of a project."""
     from pipeline.cli.summary import print_summary
@@ -28,5 +29,7 @@ def command(
 
     asked = outputs.lower().replace(",", " ").split() if outputs else []
     with show_progress() as progress:
-        result = run_project(project, out, asked or OUTPUTS, progress, scheduler, without or ())
+        result = run_project(
+            project, out, asked or OUTPUTS, progress, scheduler, without or (), fresh
+        )
     print_summary(result)

@@ -38,6 +38,8 @@ def print_summary(result: Result) -> None:
             "of the worklist and name it as `calculations`."
         )
     print_issues(layers["issues"], _ISSUES_SHOWN)
+    if reused := [str(work) for work in result.reuse if work.reused or work.refused]:
+        print(f"From the cache: {'; '.join(reused)}. `--fresh` calculates all anew.")
     for path in result.files:
         print(f"Wrote {path}")
 

@@ -3,7 +3,6 @@
 import hashlib
 import shutil
 import warnings
-import zipfile
 from collections import defaultdict
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -22,6 +21,7 @@ import geo.clouds
 from assessment.sentences import Text
 from pipeline.errors import FileError, InputError
 from pipeline.scan.clouds import describe, find_clouds, metres_per_unit
+from pipeline.scan.lock import only_scan_in
 from pipeline.scan.merge import merge_buildings, merge_coverage, merge_trees, stored, write_terrain
 from pipeline.scan.tiles import (
     OVERLAP_M,
@@ -34,7 +34,8 @@ from pipeline.scan.tiles import (
     result_path,
     survey_tile,
 )
-from pipeline.support.files import literal_path, publish, scratch_folder
+from pipeline.support.cache import FOLDER, Cache, Reuse
+from pipeline.support.files import new_geopackage, publish, scratch_folder
 from pipeline.support.issues import Issue, Issues
 from pipeline.support.messages import places
 from pipeline.support.messages import scanning as say
@@ -56,6 +57,7 @@ class Scan:
     tiles_surveyed: int
     tiles_reused: int
     coverage: gpd.GeoDataFrame  # where the scan has points, in cells of 5 m
+    reuse: Reuse
 
 
 def scan(
@@ -68,11 +70,13 @@ def scan(
     tile_m: int = 400,
     within: shapely.Geometry | None = None,
     progress: Progress = silent,
+    fresh: bool = False,
 ) -> Scan:
     """Find the trees, buildings and terrain in point clouds, and write them to the folder `out`.
 
     `crs` is that of the results, and of files that state none. With `within`, an area in that
     system, only the files and tiles that touch it are processed; a tile is reported whole.
+    With `fresh`, nothing is taken from the cache.
     A script that uses more than one worker must call this under `if __name__ == "__main__":`.
     """
     if tile_m < OVERLAP_M:
@@ -91,8 +95,8 @@ def scan(
         areas = {p: area for p, area in areas.items() if area is None or within.intersects(area)}
         wanted = _tiles_touching(within, tile_m / metres_per_unit(system))
         nothing = "No point cloud reaches the area to scan. Check their coordinate systems."
-    job = Job(out / ".nwo-cache", system, tile_m, _method(), wanted)
-    with scratch_folder(out) as scratch:
+    job = Job(Cache(out / FOLDER, fresh), system, tile_m, _method(), wanted)
+    with scratch_folder(out) as scratch, only_scan_in(out):
         with start_workers(workers, scheduler) as spread:
             tiles = _index(job, list(areas), spread, failed, progress)
             if not tiles:
@@ -103,15 +107,17 @@ def scan(
                     "scan them separately."
                 )
             results = {tile: result_path(job, tile, pieces) for tile, pieces in tiles.items()}
-            new = {tile: tiles[tile] for tile in tiles if not zipfile.is_zipfile(results[tile])}
+            new = {tile: tiles[tile] for tile in tiles if not job.cache.read(results[tile].name)}
+            refused = sum(job.cache.offers(results[tile].name) for tile in new)
             _survey(job, new, results, spread, progress)
-        shutil.rmtree(job.cache / "points", ignore_errors=True)
+        shutil.rmtree(job.points, ignore_errors=True)
 
         progress("Writing", 0, 0)
         with ThreadPoolExecutor(1) as beside:
             written = beside.submit(write_terrain, job, results, scratch / "terrain.tif")
             trees, buildings = merge_trees(job, results), merge_buildings(job, results)
             written.result()
+        _report_unknown_classes(tiles, issues)
         uncovered = _uncovered(job, results, failed, areas, issues)
         coverage = merge_coverage(job, results, uncovered)
         if sparse := len(list(stored(results, "sparse"))):
@@ -121,8 +127,27 @@ def scan(
             )
         _write_layers(scratch / "scan.gpkg", trees, buildings, coverage, uncovered, issues)
         package, terrain = (publish(scratch / n, out / n) for n in ("scan.gpkg", "terrain.tif"))
-    reused = len(tiles) - len(new)
-    return Scan(trees, buildings, uncovered, issues, package, terrain, len(new), reused, coverage)
+        _drop_side_files(terrain)
+    reuse = Reuse("scan tiles", len(tiles), len(tiles) - len(new), refused)
+    counts = len(new), reuse.reused
+    return Scan(trees, buildings, uncovered, issues, package, terrain, *counts, coverage, reuse)
+
+
+def _drop_side_files(raster: Path) -> None:
+    """GDAL would apply an earlier raster's pyramids, mask, place and scale to the new one."""
+    for suffix in (".aux.xml", ".ovr", ".msk"):
+        raster.with_name(raster.name + suffix).unlink(missing_ok=True)
+
+
+def _report_unknown_classes(tiles: dict[Tile, list[Piece]], issues: Issues) -> None:
+    unknown = {(p.cloud, kind) for pieces in tiles.values() for p in pieces for kind in p.unknown}
+    if unknown:
+        clouds, kinds = (sorted(set(side)) for side in zip(*unknown, strict=True))
+        classes = ", ".join(map(str, kinds))
+        issues.add(
+            "warning",
+            say.UNKNOWN_CLASSES(count=len(clouds), example=clouds[0].name, classes=classes),
+        )
 
 
 def _method() -> str:
@@ -249,7 +274,7 @@ def _write_layers(
     issues: Issues,
 ) -> None:
     problems = pd.DataFrame(issues.rows, columns=Issue._fields)[["severity", "message"]]
-    with literal_path(path) as path, warnings.catch_warnings():
+    with new_geopackage(path) as path, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")  # it is in the issues
         for name, layer, kind in (
             ("trees", trees, "Point"),

@@ -7,6 +7,7 @@ import struct
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from types import ModuleType
 
 import laspy
 import numpy as np
@@ -14,10 +15,10 @@ from lazrs import LazrsError
 from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError
 
-from geo.clouds.grid import NOISE
+from geo.clouds.classes import IS_NOISE
 from geo.terrain import transformer_to
 from pipeline.errors import FileError, InputError
-from pipeline.scan import pdal_formats
+from pipeline.scan import e57, ept, ply
 from pipeline.support.files import matching
 from pipeline.support.messages import scanning as say
 
@@ -27,6 +28,7 @@ _CHUNK_POINTS = 100_000 * min(max(os.cpu_count() or 2, 2), 10)
 _FIELDS = laspy.DecompressionSelection.base().decompress_z().decompress_classification()
 _FIELDS = _FIELDS.decompress_flags()
 _SUFFIXES = (".las", ".laz", ".e57", ".ply")
+_FIRST_POINTS = 1000
 _FARTHEST_STRAY = 1000  # in the units of the file
 _MODEL_KEY, _PROJECTED, _VERTICAL_UNITS_KEY = 1024, 1, 4099  # of GeoTIFF
 _METRES_PER_UNIT = {9001: 1.0, 9002: 0.3048, 9003: 1200 / 3937}
@@ -40,7 +42,9 @@ def find_clouds(names: Iterable[str | Path]) -> list[Path]:
         for match in matching(path) or map(Path, glob.glob(str(path))):  # noqa: PTH207
             found += filter(_is_cloud, match.rglob("*")) if match.is_dir() else [match]
         if not found:
-            raise InputError(f"{path}: no point cloud found. Give a LAS or LAZ file, or a folder.")
+            raise InputError(
+                f"{path}: no point cloud found. Give a LAS, LAZ, E57 or PLY file, or a folder."
+            )
         paths.update(one.resolve() for one in found)
     nodes = {path.with_name("ept-data") for path in paths if path.name == "ept.json"}
     return sorted(path for path in paths if path.parent not in nodes)
@@ -50,13 +54,14 @@ def _is_cloud(path: Path) -> bool:
     return (path.suffix.lower() in _SUFFIXES or path.name == "ept.json") and path.is_file()
 
 
-def _needs_pdal(path: Path) -> bool:
-    return path.suffix.lower() in pdal_formats.DRIVERS
+def _format(path: Path) -> ModuleType | None:
+    """The module that streams it; None for LAS and LAZ, which are read here."""
+    return {".e57": e57, ".ply": ply, ".json": ept}.get(path.suffix.lower())
 
 
 def fingerprint(path: Path) -> str:
     """Of the content of a cloud. That of an EPT lies in the folders beside its ept.json."""
-    is_ept = path.suffix.lower() == ".json"
+    is_ept = _format(path) is ept
     digest = hashlib.sha256()
     try:
         for part in [path, *sorted(path.parent.glob("ept-*/*") if is_ept else [])]:
@@ -93,8 +98,15 @@ def _open(path: Path) -> Iterator[laspy.LasReader]:
         raise FileError(path, say.NO_CLOUD(cause=error)) from error
 
 
+def has_old_point_format(path: Path) -> bool:
+    if _format(path):
+        return False
+    with _open(path) as reader:
+        return reader.header.point_format.id < 6
+
+
 def _geo_keys(path: Path) -> dict[int, int]:
-    if _needs_pdal(path):
+    if _format(path):
         return {}
     with _open(path) as reader:
         directories = reader.header.vlrs.get("GeoKeyDirectoryVlr")
@@ -104,8 +116,10 @@ def _geo_keys(path: Path) -> dict[int, int]:
 def _stated_crs(path: Path) -> CRS | None:
     """None also for one that is of no use: the scan then says what it assumed."""
     try:
-        if _needs_pdal(path):
-            crs = CRS(wkt) if (wkt := pdal_formats.stated_wkt(path)) else None
+        if (module := _format(path)) is ply:
+            crs = None
+        elif module:
+            crs = CRS(wkt) if (wkt := module.stated_wkt(path)) else None
         else:
             with _open(path) as reader:
                 crs = reader.header.parse_crs()
@@ -126,8 +140,19 @@ def _horizontal(crs: CRS) -> CRS:
 def describe(path: Path) -> tuple[CRS | None, tuple[float, ...]]:
     """A file's horizontal coordinate system and bounds; one point if it states no true bounds."""
     crs = _stated_crs(path)
-    bounds = pdal_formats.stated_bounds(path) if _needs_pdal(path) else _las_bounds(path)
-    return _horizontal(crs) if crs else None, bounds
+    return _horizontal(crs) if crs else None, _bounds(path)
+
+
+def _bounds(path: Path) -> tuple[float, ...]:
+    """A PLY states none, and writers of E57 disagree on whether theirs include the pose."""
+    if not (module := _format(path)):
+        return _las_bounds(path)
+    if module is ept and (stated := ept.stated_bounds(path)):
+        return stated
+    for chunk in _stream(path, _FIRST_POINTS):
+        if len(real := np.flatnonzero(~chunk["withheld"])):
+            return (chunk["x"][real[0]], chunk["y"][real[0]]) * 2
+    raise FileError(path, say.NO_POINTS())
 
 
 def _las_bounds(path: Path) -> tuple[float, ...]:
@@ -188,6 +213,17 @@ def _stream_las(path: Path) -> Iterator[dict[str, np.ndarray]]:
             raise FileError(path, say.NO_POINTS())
 
 
+def _stream(
+    path: Path, size: int, window: tuple[float, ...] | None = None
+) -> Iterator[dict[str, np.ndarray]]:
+    if not (module := _format(path)):
+        yield from _stream_las(path)
+        return
+    for chunk in ept.stream(path, size, window) if module is ept else module.stream(path, size):
+        chunk["withheld"] |= np.isnan(chunk["x"] + chunk["y"] + chunk["z"])  # "no echo"
+        yield chunk
+
+
 def read_chunks(
     path: Path, crs: CRS | None, window: tuple[float, ...] | None = None
 ) -> Iterator[dict[str, np.ndarray]]:
@@ -209,13 +245,8 @@ def read_chunks(
         window = west, south, east, north
         if move:
             window = move.transform_bounds(west, south, east, north, direction="INVERSE")
-    pdal = _needs_pdal(path)
-    for chunk in pdal_formats.stream(path, _CHUNK_POINTS, window) if pdal else _stream_las(path):
-        drop = chunk.pop("withheld")
-        for kind in NOISE:
-            drop |= chunk["kind"] == kind
-        if pdal:  # NaN is how a PLY says "no echo"
-            drop |= np.isnan(chunk["x"] + chunk["y"] + chunk["z"])
+    for chunk in _stream(path, _CHUNK_POINTS, window):
+        drop = chunk.pop("withheld") | IS_NOISE[chunk["kind"]]
         if drop.all():
             continue
         if drop.any():

@@ -24,7 +24,7 @@ _NODATA = -9999.0
 def stored(results: dict[Tile, Path], name: str) -> Iterator[tuple[Tile, np.ndarray]]:
     """One array of each tile that has it, a tile at a time."""
     for tile, path in sorted(results.items()):
-        with np.load(path) as arrays:
+        with np.load(path) as arrays:  # a zip file, to which the cache's seal makes no difference
             if name in arrays:
                 yield tile, arrays[name]
 

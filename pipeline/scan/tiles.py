@@ -4,9 +4,10 @@ Both leave their result in the cache, under a name made from content and setting
 """
 
 import hashlib
+import io
 import json
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,12 +19,14 @@ import numpy as np
 from pyproj import CRS
 
 from assessment.sentences import Text
-from geo.clouds.grid import BUILDING, CELL_M, GROUND, POINT, WATER, Grid, select
+from geo.clouds.classes import BUILDING, GROUND, UNCLASSIFIED, WATER, unknown_classes
+from geo.clouds.grid import CELL_M, POINT, Grid, select
 from geo.clouds.survey import TREE_COLUMNS, survey
 from pipeline.errors import FileError, InputError
-from pipeline.scan.clouds import fingerprint, read_chunks
+from pipeline.scan.clouds import fingerprint, has_old_point_format, read_chunks
 from pipeline.scan.cutting import OVERLAP_M, Tile, cut
 from pipeline.scan.footprints import trace_roofs
+from pipeline.support.cache import Cache
 from pipeline.support.messages import places
 
 SPARSE_PER_M2 = 2
@@ -37,11 +40,16 @@ Block = tuple[int, int, int, int]  # west, south, east and north, from the corne
 
 @dataclass(frozen=True)
 class Job:
-    cache: Path
+    cache: Cache
     crs: CRS | None
     tile_m: int
     method: str  # a fingerprint of the program
     wanted: frozenset[Tile] | None = None  # None: every tile
+
+    @property
+    def points(self) -> Path:
+        """The folder of the pieces, which is there only until the scan is done."""
+        return self.cache.folder / "points"
 
     def key(self, *content: object) -> str:
         settings = (self.crs.to_wkt() if self.crs else None, self.tile_m, self.method)
@@ -54,83 +62,89 @@ class Piece(NamedTuple):
     digest: str
     has_ground: bool
     has_buildings: bool
+    unknown: tuple[int, ...]  # the classes of its file that count as unclassified
     path: Path
     cloud: Path
     points: int
+    left_with: str | None  # for a piece from an earlier scan, the SHA-256 that it had then
 
 
 def index_cloud(job: Job, cloud: Path, need_points: bool = False) -> dict[Tile, Piece] | Text:
     """The pieces of a file, or why it cannot be read. A known file is not cut again unasked."""
     try:
         key = job.key(fingerprint(cloud), None if job.wanted is None else sorted(job.wanted))
-        listing = job.cache / f"{key}.json"
-        pieces = _listed(listing, cloud)
-        if pieces is None or (need_points and not all(map(is_cut, pieces.values()))):
-            # A folder of its own: a copy of this file may be cut at the same time.
-            folder = job.cache / "points" / uuid4().hex
-            folder.mkdir(parents=True)
-            known = _cut(job, cloud, folder)
-            (folder / "listing").write_text(json.dumps(known), encoding="utf-8")
-            _keep(folder / "listing", listing)
-            pieces = _pieces(known, listing, cloud)
+        if not need_points and (listing := job.cache.read(f"{key}.json")):
+            return _pieces(job, json.loads(listing), cloud, earlier=True)
+        folder = job.points / uuid4().hex  # of its own: a copy may be cut at the same time
+        folder.mkdir(parents=True)
+        known = _cut(job, cloud, folder)
     except FileError as error:
         return places.ABOUT_FILE(path=error.path, problem=error.problem)
-    return pieces
+    job.cache.write(f"{key}.json", json.dumps(known).encode())
+    return _pieces(job, known, cloud, earlier=False)
 
 
-def _listed(listing: Path, cloud: Path) -> dict[Tile, Piece] | None:
-    try:
-        return _pieces(json.loads(listing.read_text(encoding="utf-8")), listing, cloud)
-    except (OSError, ValueError):  # absent, or spoilt by a power cut
-        return None
-
-
-def _pieces(known: dict[str, Any], listing: Path, cloud: Path) -> dict[Tile, Piece]:
-    folder, classes = listing.parent / "points" / known["folder"], known["classes"]
+def _pieces(job: Job, known: dict[str, Any], cloud: Path, earlier: bool) -> dict[Tile, Piece]:
+    classes = known["classes"]
     return {
         (i, j): Piece(
-            digest, GROUND in classes, BUILDING in classes, folder / f"{i}_{j}", cloud, count
+            digest=digest,
+            # Class 2 itself: where only roads are classified, the other ground is still to find.
+            has_ground=GROUND in classes,
+            has_buildings=BUILDING in classes,
+            unknown=tuple(known["unknown"]),
+            path=job.points / known["folder"] / f"{i}_{j}",
+            cloud=cloud,
+            points=count,
+            left_with=sha if earlier else None,
         )
-        for i, j, digest, count in known["tiles"]
+        for i, j, digest, count, sha in known["tiles"]
     }
 
 
-def _keep(fresh: Path, target: Path) -> None:
-    try:
-        fresh.replace(target)
-    except PermissionError:  # Windows, while a worker that did the same work has it open
-        if not target.exists():
-            raise
+def _has_its_size(piece: Piece) -> bool:
+    return piece.path.is_file() and piece.path.stat().st_size == piece.points * POINT.itemsize
 
 
 def is_cut(piece: Piece) -> bool:
-    return piece.path.exists() and piece.path.stat().st_size == piece.points * POINT.itemsize
+    """Whether its points lie ready. Those of an interrupted scan must be as it left them."""
+    if not (whole := _has_its_size(piece)) or piece.left_with is None:
+        return whole
+    with piece.path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest() == piece.left_with
 
 
 def _cut(job: Job, cloud: Path, folder: Path) -> dict[str, Any]:
     sums: Counter[Tile] = Counter()
     counts: Counter[Tile] = Counter()
-    classes, window = set(), None
+    written: dict[Tile, Any] = defaultdict(hashlib.sha256)
+    classes, window = np.zeros(256, int), None
     if job.wanted:
         corners = np.array(list(job.wanted)) * job.tile_m
         window = (*corners.min(0) - OVERLAP_M, *corners.max(0) + job.tile_m + OVERLAP_M)
     for chunk in read_chunks(cloud, job.crs, window):
-        classes |= {kind for kind in (GROUND, BUILDING) if kind in chunk["kind"]}
+        classes += np.bincount(chunk["kind"], minlength=256)
         for (i, j), points, checksum in cut(chunk, job.tile_m):
             if job.wanted is None or (i, j) in job.wanted:
                 sums[i, j] += checksum
                 counts[i, j] += len(points)
+                written[i, j].update(points.data)
                 with (folder / f"{i}_{j}").open("ab") as file:
                     file.write(points.data)
     return {
         "folder": folder.name,
-        "classes": sorted(classes),
-        "tiles": [(*tile, f"{n}-{sums[tile] % 2**64:x}", n) for tile, n in counts.items()],
+        "classes": np.flatnonzero(classes).tolist(),
+        "unknown": unknown_classes(classes, has_old_point_format(cloud)),
+        "tiles": [
+            (*tile, f"{n}-{sums[tile] % 2**64:x}", n, written[tile].hexdigest())
+            for tile, n in counts.items()
+        ],
     }
 
 
 def result_path(job: Job, tile: Tile, pieces: list[Piece]) -> Path:
-    return job.cache / f"{job.key(tile, sorted(piece[:3] for piece in pieces))}.npz"
+    content = sorted((p.digest, p.has_ground, p.has_buildings, p.unknown) for p in pieces)
+    return job.cache.folder / f"{job.key(tile, content)}.npz"
 
 
 def survey_tile(job: Job, tile: Tile, pieces: list[Piece], target: Path) -> None:
@@ -164,9 +178,8 @@ def survey_tile(job: Job, tile: Tile, pieces: list[Piece], target: Path) -> None
         arrays["terrain"] = terrain[::-1].copy()  # north on top
     if arrays["covered"].any() and np.median(counts[counts > 0]) < SPARSE_PER_M2 * COVERAGE_M**2:
         arrays["sparse"] = True
-    fresh = job.cache / "points" / f"{uuid4().hex}.npz"
-    np.savez(fresh, **arrays)
-    _keep(fresh, target)
+    np.savez(packed := io.BytesIO(), **arrays)
+    job.cache.write(target.name, packed.getvalue())
 
 
 def _blocks(counts: np.ndarray, block: Block) -> Iterator[Block]:
@@ -209,8 +222,10 @@ def _parts(piece: Piece) -> Iterator[np.ndarray]:
 
 def _load(pieces: list[Piece], block: Block | None = None) -> tuple[np.ndarray, ...]:
     """The points, and of each whether its file has the ground class and the building class."""
-    if not all(map(is_cut, pieces)):
-        raise InputError("The cache changed during the scan. Does another scan use this folder?")
+    if not all(map(_has_its_size, pieces)):
+        raise InputError(
+            "The cache changed during the scan. Leave its folder alone, and run again."
+        )
     if block:
         kept = [[select(part, _inside(part, block)) for part in _parts(one)] for one in pieces]
         points = np.concatenate([part for parts in kept for part in parts])
@@ -221,6 +236,9 @@ def _load(pieces: list[Piece], block: Block | None = None) -> tuple[np.ndarray, 
         for piece, part in zip(pieces, np.split(points, np.cumsum(sizes)[:-1]), strict=True):
             with piece.path.open("rb") as file:
                 file.readinto(part.data)
+    for piece, kind in zip(pieces, np.split(points["kind"], np.cumsum(sizes)[:-1]), strict=True):
+        if piece.unknown:
+            kind[np.isin(kind, piece.unknown)] = UNCLASSIFIED
     has_ground = np.repeat([piece.has_ground for piece in pieces], sizes)
     return points, has_ground, np.repeat([piece.has_buildings for piece in pieces], sizes)
 

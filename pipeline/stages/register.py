@@ -44,6 +44,7 @@ def scan_corridor(
     scheduler: str | None,
     issues: Issues,
     progress: Progress,
+    fresh: bool,
 ) -> "Scan":
     from pipeline.scan.campaign import scan  # it loads the compiler
 
@@ -57,6 +58,7 @@ def scan_corridor(
         scheduler=scheduler,
         within=corridor,
         progress=progress,
+        fresh=fresh,
     )
     issues.rows += scanned.issues.rows
     return scanned

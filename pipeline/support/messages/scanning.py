@@ -24,15 +24,42 @@ COORDINATES_DO_NOT_FIT = Sentence(
     "its coordinates do not fit its coordinate system.",
     "de coördinaten passen niet bij het coördinatenstelsel.",
 )
-NEEDS_PDAL = Sentence(
-    "E57, PLY and EPT need PDAL (conda install -c conda-forge python-pdal libpdal-e57). Or "
-    'convert it first: pdal translate "{name}" "{stem}.laz"',
-    "E57, PLY en EPT vereisen PDAL (conda install -c conda-forge python-pdal libpdal-e57). Of "
-    'zet het eerst om: pdal translate "{name}" "{stem}.laz"',
+NO_E57 = Sentence(
+    "truncated, damaged or not an E57 file ({cause}). Fetch it again.",
+    "afgebroken, beschadigd of geen E57-bestand ({cause}). Haal het opnieuw op.",
 )
-PDAL_LACKS_DRIVER = Sentence(
-    "this PDAL lacks {driver}. For E57: conda install -c conda-forge libpdal-e57",
-    "deze PDAL mist {driver}. Voor E57: conda install -c conda-forge libpdal-e57",
+E57_NEEDS_PYE57 = Sentence(
+    "E57 needs the package pye57, which is not installed. Install it, or save the cloud as LAZ.",
+    "E57 vereist het pakket pye57, dat ontbreekt. Installeer het, of sla de wolk op als LAZ.",
+)
+NO_PLY = Sentence(
+    "damaged, or not a PLY file with x, y and z ({cause:name}). Fetch it again.",
+    "beschadigd, of geen PLY-bestand met x, y en z ({cause}). Haal het opnieuw op.",
+)
+PLY_WITH_LISTS = Sentence(
+    "has lists in or before its vertices, which are not read. Save only its points, as PLY or LAZ.",
+    "heeft lijsten in of voor de hoekpunten, en die worden niet gelezen. Sla alleen de punten op, "
+    "als PLY of LAZ.",
+)
+TOO_COARSE = Sentence(
+    "stores its coordinates in single precision, which here means steps of {step:.2f} m. Export it "
+    "again with double precision, or as LAZ.",
+    "bewaart de coördinaten in enkele precisie, wat hier stappen van {step} m geeft. Exporteer het "
+    "opnieuw met dubbele precisie, of als LAZ.",
+)
+EPT_NEEDS_PDAL = Sentence(
+    "EPT needs PDAL (conda install -c conda-forge python-pdal). Or convert it first: pdal "
+    'translate "{name}" cloud.laz',
+    "EPT vereist PDAL (conda install -c conda-forge python-pdal). Of zet het eerst om: pdal "
+    'translate "{name}" cloud.laz',
+)
+UNKNOWN_CLASSES = Sentence(
+    "{count:d} file(s), such as {example}, have points in classes that LAS does not define "
+    "({classes}). They count as unclassified, and so may be taken for trees. If that is wrong, "
+    "give them a standard class.",
+    "{count} bestand(en), zoals {example}, hebben punten in klassen die LAS niet vastlegt "
+    "({classes}). Die tellen als ongeclassificeerd, en kunnen dus voor bomen worden aangezien. "
+    "Geef ze een standaardklasse als dat niet klopt.",
 )
 PDAL_CANNOT_READ = Sentence(
     "PDAL cannot read it ({cause}).",

@@ -1,7 +1,4 @@
-import json
 import sys
-from pathlib import Path
-from types import SimpleNamespace
 
 import dask
 import fiona
@@ -22,45 +19,7 @@ from pipeline.scan import tiles
 from pipeline.scan.campaign import scan
 from pipeline.scan.clouds import describe, find_clouds, read_chunks
 from pipeline.scan.cutting import cut
-
-ORIGIN = np.array([150_200, 430_200, 0])  # the scene lies across a corner of four tiles of 250 m
-TREES = [(20, 20, 12, 8), (50, 50, 18, 10), (75, 30, 8, 6)]  # x, y, height, crown diameter
-
-
-def scene(trees=TREES):
-    """x, y, z and class: a field at 2 m, a house across a tile's edge, a lamp post and a car."""
-    random = np.random.default_rng(1)
-    x, y = random.uniform(0, 100, (2, 100_000))
-    z, kind = random.normal(2, 0.01, len(x)), np.full(len(x), 2)
-    for east, north, length, width, height, code in [
-        (50, 80, 12, 8, 6, 6),
-        (10, 60, 1.2, 0.4, 8, 1),
-        (30, 50, 4.5, 1.8, 1.5, 1),
-    ]:
-        hit = (abs(x - east) < length / 2) & (abs(y - north) < width / 2)
-        z[hit], kind[hit] = z[hit] + height, code
-    for east, north, height, crown in trees:
-        out = np.hypot(x - east, y - north) / (crown / 2)
-        hit = (out < 1) & (random.random(len(x)) < 0.7)
-        z[hit] += height * (1 - 0.5 * out[hit] ** 2) - random.uniform(0, 0.6, hit.sum())
-        kind[hit] = 1
-    return np.column_stack([x, y, z, kind])
-
-
-def save(path, points, crs="EPSG:28992", unit=1.0):
-    cloud = laspy.create(point_format=6, file_version="1.4")
-    cloud.header.offsets, cloud.header.scales = ORIGIN / unit, [0.001] * 3
-    if crs:
-        cloud.header.add_crs(CRS(crs))
-    cloud.x, cloud.y, cloud.z = ((points[:, :3] + ORIGIN) / unit).T
-    cloud.classification = points[:, 3].astype("u1")
-    cloud.write(path)
-    return path
-
-
-def halves(folder, points):
-    west = points[:, 0] < 21
-    return save(folder / "west.laz", points[west]), save(folder / "east.laz", points[~west])
+from tests.pipeline.scan.scene import ORIGIN, TREES, area, halves, save, scene
 
 
 @pytest.mark.parametrize("classes", [1, 0], ids=["classified", "unclassified"])
@@ -138,47 +97,6 @@ def test_a_tile_too_dense_for_the_memory_is_surveyed_in_parts(tmp_path, monkeypa
         assert np.allclose(one.read(), other.read())
 
 
-def test_a_rerun_surveys_only_what_changed(tmp_path):
-    clouds = halves(tmp_path, scene())
-    first, again = (scan(clouds, tmp_path, workers=1, tile_m=50) for _ in range(2))
-    assert (again.tiles_surveyed, again.tiles_reused) == (0, first.tiles_surveyed)
-    assert_geodataframe_equal(first.trees, again.trees)
-    felled = scan(halves(tmp_path, scene(TREES[:2])), tmp_path, workers=1, tile_m=50)
-    assert 0 < felled.tiles_surveyed < first.tiles_surveyed
-    assert list(felled.trees["object_id"]) == list(first.trees["object_id"][:2])
-
-
-def test_other_settings_are_not_taken_from_the_cache_but_another_name_is(tmp_path):
-    cloud = save(tmp_path / "a.laz", scene(), crs=None)
-    scan([cloud], tmp_path, workers=1)
-    cloud = cloud.rename(tmp_path / "b.laz")
-    assert scan([cloud], tmp_path, workers=1).tiles_surveyed == 0
-    assert scan([cloud], tmp_path, workers=1, tile_m=200).tiles_reused == 0
-    assert scan([cloud], tmp_path, workers=1, crs="EPSG:2154").tiles_reused == 0
-
-
-@pytest.mark.parametrize("spoilt, decoded", [(None, 0), ("points/*/*", 2), ("*.json", 2)])
-def test_an_interrupted_run_goes_on_where_it_stopped(tmp_path, monkeypatch, spoilt, decoded):
-    def interrupt(step, done, total):
-        if step == "Surveying tiles" and done == 3:
-            raise KeyboardInterrupt
-
-    clouds = halves(tmp_path, scene())
-    whole = scan(clouds, tmp_path / "whole", workers=1, tile_m=50)
-    with pytest.raises(KeyboardInterrupt):
-        scan(clouds, tmp_path, workers=1, tile_m=50, progress=interrupt)
-    if spoilt:  # as a power cut leaves files
-        for path in (tmp_path / ".nwo-cache").glob(spoilt):
-            path.write_bytes(b"")
-    next((tmp_path / ".nwo-cache").glob("*.npz")).write_bytes(b"")
-    reads = []
-    monkeypatch.setattr(tiles, "read_chunks", lambda *a: reads.append(a) or read_chunks(*a))
-    resumed = scan(clouds, tmp_path, workers=1, tile_m=50)
-    assert (resumed.tiles_reused, len(reads)) == (2, decoded)
-    assert_geodataframe_equal(whole.trees, resumed.trees)
-    assert_geodataframe_equal(whole.buildings, resumed.buildings)
-
-
 def test_points_go_to_every_tile_whose_overlap_holds_them_in_any_order():
     # With tiles of 100 m and 40 m of overlap, tile 0 runs from -40 up to 140 and tile 1 from 60.
     x, y = np.array([[-40.5, -40, 50, 60, 140, 9e8 + 50], [50, 50, 50, 50, 50, 9e8 + 50]])
@@ -210,10 +128,6 @@ def test_raster_helpers_equal_those_of_scipy():
     for size in (5, 3, 3):
         filled = np.where(gaps, ndimage.uniform_filter(filled, size), filled)
     assert fill(np.where(gaps, np.nan, raster)) == pytest.approx(filled)
-
-
-def area(west, south, east, north):
-    return shapely.box(*(np.array([west, south, east, north]) + np.tile(ORIGIN[:2], 2)))
 
 
 def test_only_files_and_tiles_that_touch_the_corridor_are_processed(tmp_path):
@@ -300,8 +214,8 @@ def test_clouds_a_continent_apart_are_refused(tmp_path):
 @pytest.mark.parametrize(
     "name, options, cause",
     [
-        ("a.e57", [], "PDAL"),
-        ("a.ply", [], "PDAL"),
+        ("a.e57", [], "not an E57 file"),
+        ("a.ply", [], "not a PLY file"),
         ("ept.json", [], "PDAL"),
         ("a.laz", [], "not a LAS"),
         ("a.laz", ["absent.laz"], "no point cloud found"),
@@ -320,81 +234,6 @@ def test_a_cloud_too_sparse_to_show_trees_says_so(nwo, tmp_path):
     cloud = save(tmp_path / "thin.laz", scene()[::100])
     status, _, err = nwo("scan", cloud, "--out", tmp_path, "--workers", 1)
     assert status == 0 and "will be missed" in err
-
-
-class PdalReader:
-    """Stands in for python-pdal's Reader and Pipeline, which have no wheel.
-
-    The points are a NumPy file: the cloud itself, or the one node of an EPT.
-    """
-
-    def __init__(self, filename, type, count=None, bounds=None):
-        path = Path(filename)
-        assert type == "readers." + ("ept" if path.name == "ept.json" else path.suffix[1:].lower())
-        try:
-            points = np.load(path.parent / "ept-data/0.laz" if type == "readers.ept" else path)
-        except ValueError:
-            raise RuntimeError(path.read_text(encoding="utf-8")) from None
-        self.quickinfo = {type: {"num_points": len(points)}}
-        if type == "readers.ept":
-            self.quickinfo[type] |= json.loads(path.read_text(encoding="utf-8"))
-        if bounds:
-            for axis, (low, high) in zip("XY", json.loads(f"[{bounds[1:-1]}]"), strict=True):
-                points = points[(low <= points[axis]) & (points[axis] <= high)]
-        self.points = points[:count]
-
-    def pipeline(self):
-        return self
-
-    def iterator(self, chunk_size):
-        size = min(chunk_size, 30_000)
-        return (self.points[k : k + size] for k in range(0, len(self.points), size))
-
-
-@pytest.fixture
-def pdal(monkeypatch):
-    monkeypatch.setitem(sys.modules, "pdal", SimpleNamespace(Reader=PdalReader))
-
-
-def save_for_pdal(path, points, **more):
-    path.parent.mkdir(parents=True, exist_ok=True)
-    columns = [*(points[:, :3] + ORIGIN).T, *more.values()]
-    with path.open("wb") as file:
-        np.save(file, np.rec.fromarrays(columns, names=["X", "Y", "Z", *more]))
-
-
-@pytest.mark.parametrize("name", ["a.ply", "a.E57"])
-def test_pdal_reads_clouds_without_classes_or_coordinate_system(pdal, tmp_path, name):
-    points, omit = scene(), np.arange(100_000) % 50 == 7
-    points[omit, 2] = 40 if name == "a.E57" else np.nan  # pulses without an echo
-    save_for_pdal(tmp_path / name, points, **({"Omit": omit} if name == "a.E57" else {}))
-    found = scan([tmp_path], tmp_path / "out", workers=1, within=area(0, 0, 100, 100))
-    assert found.trees.crs.to_epsg() == 28992 and len(found.buildings) == 1
-    assert sorted(found.trees["height_m"]) == pytest.approx([8, 12, 18], abs=0.6)
-
-
-def test_an_ept_is_read_once_and_again_when_a_node_changes(pdal, tmp_path):
-    bounds = {"minx": 150_200, "miny": 430_200, "maxx": 150_300, "maxy": 430_300}
-    summary = {"bounds": bounds, "srs": {"compoundwkt": CRS("EPSG:7415").to_wkt()}}
-    (tmp_path / "ept.json").write_text(json.dumps(summary), encoding="utf-8")
-    for trees in (TREES, TREES[1:]):
-        points = scene(trees)
-        save_for_pdal(tmp_path / "ept-data/0.laz", points, Classification=points[:, 3])
-        found = scan([tmp_path], tmp_path / "out", workers=1, tile_m=40, within=area(5, 5, 30, 30))
-        assert not found.issues.rows and len(found.trees) == len(trees) - 2
-
-
-@pytest.mark.parametrize(
-    "error, cause",
-    [
-        ("readers.e57: 5 : bad checksum", "a.e57: PDAL cannot read it .*bad checksum"),
-        ("Couldn't create reader stage of type 'readers.e57'.", "libpdal-e57"),
-    ],
-)
-def test_what_pdal_cannot_read_is_refused_with_its_cause(pdal, tmp_path, error, cause):
-    (tmp_path / "a.e57").write_text(error, encoding="utf-8")
-    with pytest.raises(InputError, match=cause):
-        scan([tmp_path / "a.e57"], tmp_path, workers=1)
 
 
 def test_every_format_is_scanned(shared_data, tmp_path):
