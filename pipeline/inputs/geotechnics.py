@@ -18,17 +18,23 @@ from pipeline.support.messages import sections as say
 
 MARK_ROLES = tuple(f"model_{name}" for name in LANDMARKS)
 MODEL_ROLES = ("model", "model_probability", "model_calculation", *MARK_ROLES)
-PIPING_ROLES = (*NEEDED, *OPTIONAL, "permeability_m_day")
+PIPING_ROLES = (*NEEDED, *OPTIONAL, "permeability_m_day", "foreland_cover", "scenario_probability")
 _RANGES = NEEDED | OPTIONAL | {"permeability_m_day": (0.01, 1700, units.PER_DAY())}
 _LIST = r"\s*[;|\n]\s*"
 
 
 def geotechnics(reading: Reading, table: Table, mechanism: str) -> dict[str, pd.Series]:
     if mechanism in ("STBI", "STBU") and "model" in table.columns:
-        return _models(reading, table)
-    if mechanism == "STPH" and {"d70", "aquifer_thickness", "cover_thickness"} & set(table.columns):
-        return _piping(reading, table)
-    return {}
+        return _models(reading, table) | {"names_model": table.filled("model")}
+    if mechanism != "STPH":
+        return {}
+    # This may stand in another table than the rest. A faulty value counts as unknown.
+    cover = try_numbers(table.raw("foreland_cover"), table.source.decimal)[0]
+    if (wrong := table.filled("foreland_cover") & ~cover.between(0, 50)).any():
+        place, value = table.first_cell(wrong, "foreland_cover")
+        reading.issues.add("warning", say.FORELAND_COVER_UNKNOWN(place=place, value=value))
+    has_data = {"d70", "aquifer_thickness", "cover_thickness"} & set(table.columns)
+    return {"foreland_cover": cover.mask(wrong)} | (_piping(reading, table) if has_data else {})
 
 
 def _warn(reading: Reading, table: Table, mask: pd.Series, role: str, why: Text) -> None:
@@ -48,7 +54,10 @@ def _numbers(
 
 
 def _models(reading: Reading, table: Table) -> dict[str, pd.Series]:
-    """`models` holds a tuple of (path, probability) for each subsoil scenario."""
+    """`models` holds a tuple of (path, probability) for each subsoil scenario.
+
+    Several scenarios without any probability have NaN.
+    """
     columns, usable = {"model_calculation": table.text("model_calculation")}, table.filled("model")
     for role in MARK_ROLES:
         columns[role], wrong = _numbers(reading, table, role, -1e6, 1e6, units.X_IN_MODEL())
@@ -65,13 +74,17 @@ def _models(reading: Reading, table: Table) -> dict[str, pd.Series]:
     shares, counts = try_probabilities(shares, table.source.decimal), names.groupby(level=0).size()
     stated = shares.groupby(level=0).agg(["count", "sum"]).reindex(counts.index, fill_value=0)
     fits = (stated["count"] == counts) & ((stated["sum"] - 1).abs() <= 0.011)
-    fits |= (counts == 1) & ~counts.index.isin(shares.index)
+    fits |= ~counts.index.isin(shares.index)
     unfit = usable & ~fits.reindex(usable.index, fill_value=False)
     why = say.MODEL_PROBABILITIES()
     _warn(reading, table, unfit, "model_probability", why)
 
+    def weights(row: int) -> list[float]:
+        unstated = [1.0] if counts[row] == 1 else [np.nan] * counts[row]
+        return list(shares[[row]]) if row in shares else unstated
+
     models = {
-        row: tuple(zip(paths[[row]], shares[[row]] if row in shares else [1.0], strict=True))
+        row: tuple(zip(paths[[row]], weights(row), strict=True))
         for row in table.rows.index[usable & ~lost & ~unfit]
     }
     reading.files.setdefault("models", []).extend(paths.dropna().unique())
@@ -103,4 +116,7 @@ def _piping(reading: Reading, table: Table) -> dict[str, pd.Series]:
             meant &= values.notna()
     dry = meant & (columns["water_level"] <= columns["polder_level"])
     _warn(reading, table, dry, "water_level", say.NO_HEAD())
-    return columns | {"piping": meant & ~dry}
+    weight = try_probabilities(table.raw("scenario_probability"), table.source.decimal)
+    unread = meant & table.filled("scenario_probability") & weight.isna()
+    _warn(reading, table, unread, "scenario_probability", say.NO_WEIGHT())
+    return columns | {"scenario_probability": weight, "piping": meant & ~dry & ~unread}
