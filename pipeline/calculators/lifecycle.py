@@ -13,6 +13,7 @@ from pipeline.calculators.section_table import read_run
 from pipeline.calculators.settings import validated
 from pipeline.errors import InputError
 from pipeline.readers.toml import read_toml
+from pipeline.support.figures import new_figure
 from pipeline.support.files import write_fresh
 
 
@@ -55,11 +56,9 @@ def parse_sweep(text: str) -> list[dict[str, float]]:
 
 def plot(case: Case, outcomes: list[Outcome], target: Path) -> Path:
     """Probability and cumulative total (median, 5 to 95%), and the total's distribution."""
-    from matplotlib.figure import Figure
-
     if target.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"{target}: give the plot a name that ends in .png, .svg or .pdf.")
-    figure = Figure(figsize=(14, 4.5), layout="constrained")
+    figure = new_figure(figsize=(14, 4.5), layout="constrained")
     chance, value, spread = figure.subplots(1, 3)
     for outcome in outcomes:
         total = (outcome.cost + outcome.risk).cumsum(axis=0) / 1e6

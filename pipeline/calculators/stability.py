@@ -13,6 +13,7 @@ from assessment.stability.search import Section, Slide, Space, evaluate, search,
 from assessment.stability.situations import Influence, Situation, influence
 from assessment.stability.stresses import ground, water_level
 from pipeline.readers.stix import Calculation, read_stix
+from pipeline.support.figures import new_figure
 from pipeline.support.files import write_fresh
 
 _LEAST_DEPTH_M = 1.0  # where the model sets no search area: shallower slides are no macro-failure
@@ -118,10 +119,8 @@ def _draw(axes: Any, model: Model, slide: Slide) -> None:
 
 def plot_outcomes(outcomes: list[Outcome], target: Path) -> Path:
     """Draw each calculated section with its slip surface."""
-    from matplotlib.figure import Figure
-
     slides = [(outcome, outcome.slide) for outcome in outcomes if outcome.slide]
-    figure = Figure(figsize=(11, 4 * len(slides)), layout="constrained")
+    figure = new_figure(figsize=(11, 4 * len(slides)), layout="constrained")
     for row, (outcome, slide) in enumerate(slides, 1):
         given, axes = outcome.calculation, figure.add_subplot(len(slides), 1, row)
         _draw(axes, (outcome.influence or given).model, slide)

@@ -8,9 +8,11 @@ import geopandas as gpd
 import pandas as pd
 import pytest
 from distributed import LocalCluster
+from matplotlib.image import imread
 
 from pipeline import run_project
 from pipeline.example import write_example
+from tests.pipeline.readers.test_stix import MODEL
 from tests.pipeline.worked_example import write_case
 
 # Ends the process without any clean-up, when the named function is called for the nth time.
@@ -138,3 +140,20 @@ def test_a_dask_cluster_gives_the_same_layers(tmp_path):
     assert set(local["trees"]["traject"]) == {"demo", "next"}
     for name, layer in local.items():
         pd.testing.assert_frame_equal(layer, remote[name], obj=name)
+
+
+def test_the_current_folder_gives_neither_code_nor_settings(tmp_path, monkeypatch):
+    """numba would load compiled code from its cache_dir, and matplotlib would run LaTeX."""
+    received = {
+        "typer.py": "open('was run', 'w')",
+        ".numba_config.yaml": "cache_dir: kernels",
+        "matplotlibrc": "text.usetex: True\nsavefig.dpi: 10",
+    }
+    for name, text in received.items():
+        (tmp_path / name).write_text(text, "utf-8")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    done = python("-m", "pipeline", "stability", MODEL, "--plot", "a.png")
+    assert done.returncode == 0, done.stderr
+    assert {path.name for path in tmp_path.iterdir()} == {*received, "a.png"}
+    assert imread(tmp_path / "a.png").shape[1] > 1000

@@ -78,7 +78,7 @@ def test_each_filter_of_the_workbook_has_the_name_that_excel_gives_it(tmp_path):
     hidden = {"name": "_xlnm._FilterDatabase", "hidden": "1"}
     assert [(name.attrib, name.text) for name in book.find("{*}definedNames")] == [
         (hidden | {"localSheetId": "0"}, "'Trees'!$A$1:$B$3"),
-        (hidden | {"localSheetId": "1"}, "'Issues'!$A$1:$A$1"),
+        (hidden | {"localSheetId": "1"}, "'Problems'!$A$1:$A$1"),
     ]
 
 
