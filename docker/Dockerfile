@@ -1,9 +1,10 @@
 # Build from the project's root:  docker build -f docker/Dockerfile -t nwo-toets .
 # Run on the current folder:      docker run --rm -v "$PWD:/data" nwo-toets run nwo.toml
-# PDAL has no wheel, so it comes from conda-forge. Its E57 reader is a package apart.
+# To reuse the cache, add:        --hostname nwo -e NWO_KEY_FOLDER=/key -v nwo-key:/key
+# PDAL, which reads EPT, has no wheel, so it comes from conda-forge.
 FROM condaforge/miniforge3
 
-RUN conda install --yes python=3.12 python-pdal libpdal-e57 && conda clean --all --yes
+RUN conda install --yes python=3.12 python-pdal && conda clean --all --yes
 
 COPY pyproject.toml README.md LICENSE /src/
 COPY assessment /src/assessment
