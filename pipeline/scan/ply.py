@@ -3,11 +3,12 @@
 Not by plyfile, which loads a text file or a mesh whole, and has the GPL for its licence.
 """
 
+from codecs import BOM_UTF8
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, Literal
 
 import numpy as np
 
@@ -15,7 +16,12 @@ from pipeline.errors import FileError
 from pipeline.scan.precision import check_precision
 from pipeline.support.messages import scanning as say
 
-_BYTE_ORDERS = {"ascii": None, "binary_little_endian": "<", "binary_big_endian": ">"}
+_Order = Literal["<", ">"] | None
+_BYTE_ORDERS: dict[str, _Order] = {
+    "ascii": None,
+    "binary_little_endian": "<",
+    "binary_big_endian": ">",
+}
 # The format's older names. numpy knows the others, such as float32.
 _TYPES = {
     **{"char": "i1", "short": "i2", "int": "i4", "float": "f4", "double": "f8"},
@@ -43,10 +49,10 @@ def stream(path: Path, size: int) -> Iterator[dict[str, np.ndarray]]:
         raise FileError(path, say.NO_PLY(cause=error)) from error
 
 
-def _header(file: BinaryIO) -> tuple[str | None, list[_Element]]:
+def _header(file: BinaryIO) -> tuple[_Order, list[_Element]]:
     """The byte order, or None for text, and the elements as they follow."""
     order, elements = None, []
-    if file.readline(_LONGEST_LINE).strip() == b"ply":
+    if file.readline(_LONGEST_LINE).removeprefix(BOM_UTF8).strip() == b"ply":
         for _ in range(_MOST_HEADER_LINES):
             match file.readline(_LONGEST_LINE).decode("latin-1").split():
                 case ["format", name, _]:
@@ -81,7 +87,7 @@ def _vertices(path: Path, file: BinaryIO, size: int) -> Iterator[np.ndarray]:
             return
 
 
-def _rows(file: BinaryIO, element: _Element, order: str | None, count: int) -> np.ndarray:
+def _rows(file: BinaryIO, element: _Element, order: _Order, count: int) -> np.ndarray:
     if order:
         record = np.dtype(element.properties).newbyteorder(order)
         raw = file.read(count * record.itemsize)

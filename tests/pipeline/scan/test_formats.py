@@ -92,7 +92,7 @@ def test_a_ply_mesh_with_classes_in_each_encoding(tmp_path, read, options):
 
 def test_a_text_ply_from_windows(tmp_path, read):
     path = save_ply(tmp_path / "a.ply", FEW[:, :3], text=True)
-    path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    path.write_bytes(b"\xef\xbb\xbf" + path.read_bytes().replace(b"\n", b"\r\n"))
     assert read(path)[:, :3].tolist() == FEW[:, :3].tolist()
 
 
