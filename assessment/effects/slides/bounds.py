@@ -6,8 +6,8 @@ import numpy as np
 
 from assessment.effects import Gap
 from assessment.effects.slides.harms import Harm
+from assessment.effects.slides.reading import Cover, Loss, no_loss, unbroken
 from assessment.effects.slides.sources import Answers
-from assessment.stability.reading import Cover, Loss, no_loss, unbroken
 
 _MATTERS = 1e-5  # in loss
 
@@ -50,7 +50,7 @@ def bounds(harms: list[Harm], answers: Answers, cover: Cover) -> Bounds:
     gaps |= Gap.NEIGHBOURS * (certain_plane * cover.least > mild.high + _MATTERS)
 
     # Margins for rounding must not upset their order.
-    high = np.minimum(np.maximum(cautious.high, np.nan_to_num(mild.high)), plane.high)
+    high = np.minimum(np.maximum(cautious.high, mild.low), plane.high)
     cautious = Loss(np.maximum(cautious.low, mild.low), high, cautious.surface)
     return Bounds(mild, cautious, plane, gaps)
 
