@@ -25,6 +25,8 @@ _REGIONAL_FACTS = {
     "sand_layers_in_core": "nee",
     "residual_profile_stable": "ja",
     "erosion_relevant": "nee",
+    "short_circuit_risk": "ja",
+    "schematisation_factor": 1.1,
 }
 
 

@@ -21,6 +21,7 @@ _SHEETS = (
     "results",
     "sections",
     "assembly",
+    "weakened_stretches",
     "measures",
     "robustness",
     "overrides",
