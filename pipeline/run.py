@@ -104,7 +104,7 @@ def _assess_project(
     catalogue = project_catalogue(project)
     tiles = open_terrain(project, inputs.terrain, issues)
     sections = place_sections(project, inputs, issues)
-    store = Store(folder / FOLDER / "stability", spread, progress)
+    store = Store(folder / FOLDER / "stability", spread, progress, fresh=fresh)
     wait_for_models = start_geotechnics(project, sections, store, issues)
 
     scan, previous = None, project.inputs.previous
@@ -155,7 +155,7 @@ def _assess_project(
         "issues": issue_layer(issues, project.path.parent),
         "run_info": run_info(project, inputs, entries),
     }
-    return layers, (scan.reuse,) if scan else ()
+    return layers, tuple(work.reuse for work in (store, scan) if work)
 
 
 def project_catalogue(project: Project) -> Catalogue:

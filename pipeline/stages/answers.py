@@ -5,9 +5,8 @@ import json
 import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
@@ -15,12 +14,11 @@ import numpy as np
 import assessment.stability
 from assessment.stability.requests import OWN, PATHS, SLIDE, WIDE, Request
 from pipeline.readers.stix import Calculation
-from pipeline.support.files import write_fresh
+from pipeline.support.cache import Cache, Reuse
 from pipeline.support.progress import Progress, silent
 from pipeline.support.workers import Spread, in_turn
 
 Answers = dict[Request, np.ndarray]
-_DAMAGED = (OSError, ValueError, TypeError, zlib.error)
 _SHARED = (OWN, WIDE, PATHS)  # what every search with an object starts from
 
 
@@ -32,6 +30,8 @@ class Store:
     calculations: dict[str, Calculation] = field(default_factory=dict)
     answers: dict[str, Answers] = field(default_factory=dict)
     thorough: bool = False
+    fresh: bool = False  # take nothing from the cache
+    reuse: Reuse = field(default_factory=lambda: Reuse("stability models"))
     _running: tuple[Sequence[str], Iterable[Answers]] = ((), ())
 
     def add(self, path: Path, number: int, calculation: Calculation) -> str:
@@ -77,25 +77,32 @@ class Store:
             self._keep(id_)
             self.progress("Calculating stability models", done, len(ids))
 
+    @cached_property
+    def _cache(self) -> Cache | None:
+        return Cache(self.folder, self.fresh) if self.folder else None
+
     def _kept(self, id_: str) -> Answers:
-        if self.folder:
-            with suppress(*_DAMAGED):  # a damaged cache is calculated again
-                packed = (self.folder / f"{id_}.bin").read_bytes()
-                index, _, numbers = zlib.decompress(packed).partition(b"\n")
-                slides = np.frombuffer(numbers, SLIDE)
-                return {Request(*key): slides[first:stop] for key, first, stop in json.loads(index)}
-        return {}
+        self.reuse.total += 1
+        if not self._cache:
+            return {}
+        if not (packed := self._cache.read(f"{id_}.bin")):
+            self.reuse.refused += self._cache.offers(f"{id_}.bin")
+            return {}
+        self.reuse.reused += 1
+        index, _, numbers = zlib.decompress(packed).partition(b"\n")
+        slides = np.frombuffer(numbers, SLIDE)
+        return {Request(*key): slides[first:stop] for key, first, stop in json.loads(index)}
 
     def _keep(self, id_: str) -> None:
         """A line of JSON that says which slides answer which request, and then those slides."""
-        if self.folder:
+        if self._cache:
             answers = self.answers[id_]
             edges = np.cumsum([0, *map(len, answers.values())]).tolist()
             index = json.dumps(list(zip(answers, edges, edges[1:], strict=False))).encode()
             packed = zlib.compress(
                 b"".join([index, b"\n", *(a.tobytes() for a in answers.values())]), 1
             )
-            write_fresh(self.folder / f"{id_}.bin", lambda path: path.write_bytes(packed))
+            self._cache.write(f"{id_}.bin", packed)
 
 
 def _answer(given: Calculation, requests: list[Request], kept: Answers, anew: bool) -> Answers:
