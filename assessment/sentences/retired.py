@@ -6,6 +6,16 @@ Dutch. The same goes for a reason of the built-in catalogue.
 
 from assessment.sentences import Sentence
 
+NEEDS_PDAL = Sentence(
+    "E57, PLY and EPT need PDAL (conda install -c conda-forge python-pdal libpdal-e57). Or "
+    'convert it first: pdal translate "{name}" "{stem}.laz"',
+    "E57, PLY en EPT vereisen PDAL (conda install -c conda-forge python-pdal libpdal-e57). Of "
+    'zet het eerst om: pdal translate "{name}" "{stem}.laz"',
+)
+PDAL_LACKS_DRIVER = Sentence(
+    "this PDAL lacks {driver}. For E57: conda install -c conda-forge libpdal-e57",
+    "deze PDAL mist {driver}. Voor E57: conda install -c conda-forge libpdal-e57",
+)
 FAILS_ON_ASSUMPTION = Sentence(
     "It does not pass with {assumed:text}. Give the real value.",
     "Het voldoet niet met {assumed}. Geef de werkelijke waarde op.",
