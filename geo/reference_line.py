@@ -66,6 +66,15 @@ def project(line: ReferenceLine, xy: np.ndarray) -> Feet:
     return _nearest_foot(line, xy, np.hstack([nearest - 1, nearest]))
 
 
+def project_near(line: ReferenceLine, xy: np.ndarray, chainage: np.ndarray, within: float) -> Feet:
+    """The nearest foot of each point on the stretch round its `chainage`, whatever lies nearer."""
+    first, stop = np.searchsorted(line.chainage, [chainage - within, chainage + within])
+    window = np.minimum(
+        first[:, None] - 1 + np.arange(np.max(stop - first, initial=0) + 1), stop[:, None]
+    )
+    return _nearest_foot(line, xy, window)
+
+
 def project_on_other_arms(
     line: ReferenceLine, xy: np.ndarray, feet: Feet, radius: float
 ) -> tuple[np.ndarray, Feet]:

@@ -5,10 +5,11 @@ import pandas as pd
 import shapely
 
 from geo.intervals import overlaps, ranges
-from geo.reference_line import ReferenceLine, frame, nearest_line, project
+from geo.reference_line import Feet, ReferenceLine, frame, nearest_line, project, project_near
 
 _STEP_M = 10.0
 _FARTHEST_M = 50.0  # from the reference line, for a section drawn as a line
+_LONGEST_CROSSING = 10  # steps
 SLIVER_M = 1.0  # a shorter gap or overlap is a matter of drawing
 
 
@@ -59,7 +60,7 @@ def section_spans(lines: dict[str, ReferenceLine], sections: pd.DataFrame) -> pd
 
 def _drawn_spans(line: ReferenceLine, xy: np.ndarray, sequence: np.ndarray) -> pd.DataFrame:
     """Unbroken stretches under runs of points, whose `sequence` goes up by one within a run."""
-    feet = project(line, xy)
+    feet = _feet_on_own_arm(line, xy, np.diff(sequence) == 1)
     near = (np.abs(feet.offset) <= _FARTHEST_M) & (feet.beyond <= 2 * _STEP_M)
     step = np.flatnonzero(near[:-1] & near[1:] & (np.diff(sequence) == 1))
     start, end = np.sort([feet.chainage[step], feet.chainage[step + 1]], axis=0)
@@ -71,6 +72,25 @@ def _drawn_spans(line: ReferenceLine, xy: np.ndarray, sequence: np.ndarray) -> p
     joined = steps[plain].groupby(run).agg({"first": "first", "from_m": "min", "to_m": "max"})
     before = steps[seam].assign(from_m=end[seam], to_m=line.length)
     return pd.concat([joined, before, steps[seam].assign(from_m=0.0, to_m=start[seam])])
+
+
+def _feet_on_own_arm(line: ReferenceLine, xy: np.ndarray, joined: np.ndarray) -> Feet:
+    """Where the line crosses itself, a run of points goes straight on. `joined` is per step."""
+    feet = project(line, xy)
+    for way in (1, -1):
+        order, linked = np.arange(len(xy))[::way], joined[::way]
+        for _ in range(_LONGEST_CROSSING):
+            smooth = linked & (np.abs(np.diff(feet.chainage[order])) <= 2 * _STEP_M)
+            jumps = np.flatnonzero(smooth[:-1] & ~smooth[1:] & linked[1:]) + 1
+            last, stray = order[jumps], order[jumps + 1]
+            onward = project_near(line, xy[stray], feet.chainage[last], 1.5 * _STEP_M)
+            fits = np.abs(onward.offset) <= np.abs(feet.offset[last]) + SLIVER_M
+            fits &= np.abs(onward.chainage - feet.chainage[stray]) > SLIVER_M
+            if not fits.any():
+                break
+            for column, values in zip(feet, onward, strict=True):
+                column[stray[fits]] = values[fits]
+    return feet
 
 
 def gaps_and_overlaps(spans: pd.DataFrame, length: float) -> pd.DataFrame:

@@ -2,14 +2,17 @@
 
 import os
 import warnings
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import rasterio
 from pyproj import CRS, Transformer
-from rasterio.enums import MaskFlags
+from rasterio.enums import ColorInterp, MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
 
@@ -20,7 +23,9 @@ FILL_RADII_M = (1.0, 2.0, 4.0, 7.0, 10.0)
 _BARE = {"GEOREF_SOURCES": "PAM"}
 _WINDOW = 512  # cells
 _LEVELS_M = (-500, 9000)  # anything else is a nodata value, tagged or not
+_USUAL_NODATA = (-32768, -32767, -9999, 32767, 65535)
 _METRES_PER_UNIT = {
+    **dict.fromkeys(("dm", "decimetre", "decimeter"), 0.1),
     **dict.fromkeys(("cm", "centimetre", "centimeter"), 0.01),
     **dict.fromkeys(("mm", "millimetre", "millimeter"), 0.001),
     **dict.fromkeys(("ft", "foot", "feet"), 0.3048),
@@ -28,9 +33,16 @@ _METRES_PER_UNIT = {
 }
 
 
+class Grid(NamedTuple):
+    path: Path
+    member: str | None = None  # its name in the zip at `path`
+    unit: str | None = None  # of its stored values, whatever it says itself
+
+
 @dataclass(frozen=True)
 class Tile:
     path: Path
+    member: str | None
     bounds: tuple[float, float, float, float]  # in the project's CRS
     cell_m: float
     to_tile: Transformer | None
@@ -38,29 +50,37 @@ class Tile:
     transform: rasterio.Affine
     scale: float  # with `offset`, from a stored value to metres
     offset: float
+    has_nodata: bool
+    hole_value: float | None = None  # stored for "no level", beside its own nodata value
+
+    @property
+    def name(self) -> str:
+        return self.member or self.path.name
+
+    def __str__(self) -> str:
+        return _place(self)
 
 
-def open_tiles(paths: list[Path], crs: object) -> list[Tile]:
+def open_tiles(grids: Sequence[Path | Grid], crs: object) -> list[Tile]:
     """Read the tiles' headers. Finer tiles come first, and win where tiles overlap."""
     target = CRS.from_user_input(crs).to_2d()
     transformers: dict[str, Transformer | None] = {"": None}
     tiles = []
-    with rasterio.Env():
-        for path in paths:
-            try:
-                with rasterio.open(path) as raster:
-                    wkt = raster.crs.to_wkt() if raster.crs else ""
-                    width, height, transform = raster.width, raster.height, raster.transform
-                    if transform.is_identity or raster.count != 1:
-                        raise GeoError(
-                            f"{path}: this is no terrain grid, which has coordinates and one band "
-                            "of levels. Use AHN's terrain model (DTM) as GeoTIFF."
-                        )
-                    # Beside a vertical CRS, a GeoTIFF keeps these in its georeferencing.
-                    unit = _METRES_PER_UNIT.get((raster.units[0] or "").lower(), 1)
-                    scale, offset = raster.scales[0] * unit, raster.offsets[0] * unit
-            except RasterioError as error:
-                raise _unreadable(path, error) from error
+    with quiet_rasters():
+        for grid in (grid if isinstance(grid, Grid) else Grid(grid) for grid in grids):
+            with _opened(grid) as raster:
+                wkt = raster.crs.to_wkt() if raster.crs else ""
+                width, height, transform = raster.width, raster.height, raster.transform
+                if transform.is_identity or raster.count != 1 + _has_alpha(raster):
+                    fault = "no coordinates" if transform.is_identity else f"{raster.count} bands"
+                    raise GeoError(
+                        f"{_place(grid)}: this is no terrain grid, which has coordinates and one "
+                        f"band of levels: it has {fault}. Use AHN's terrain model (DTM) as GeoTIFF."
+                    )
+                # Beside a vertical CRS, a GeoTIFF keeps these in its georeferencing.
+                unit = _METRES_PER_UNIT.get((grid.unit or raster.units[0] or "").lower(), 1)
+                scale, offset = raster.scales[0] * unit, raster.offsets[0] * unit
+                has_nodata = MaskFlags.all_valid not in raster.mask_flag_enums[0]
             if wkt not in transformers:
                 transformers[wkt] = transformer_to(target, CRS.from_wkt(wkt))
             to_tile = transformers[wkt]
@@ -68,9 +88,53 @@ def open_tiles(paths: list[Path], crs: object) -> list[Tile]:
             box = (x.min(), y.min(), x.max(), y.max())
             if to_tile:
                 box = to_tile.transform_bounds(*box, direction="INVERSE")
-            cell_m = (box[2] - box[0]) / width
-            tiles.append(Tile(path, box, cell_m, to_tile, bool(wkt), transform, scale, offset))
+            tile = Tile(
+                path=grid.path,
+                member=grid.member,
+                bounds=box,
+                cell_m=(box[2] - box[0]) / width,
+                to_tile=to_tile,
+                has_crs=bool(wkt),
+                transform=transform,
+                scale=scale,
+                offset=offset,
+                has_nodata=has_nodata,
+            )
+            tiles.append(tile)
     return sorted(tiles, key=lambda tile: round(tile.cell_m, 3))
+
+
+@contextmanager
+def quiet_rasters() -> Iterator[None]:
+    """The settings under which tiles are read. Enter it once, outside any threads."""
+    with (
+        warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
+        rasterio.Env(GDAL_CACHEMAX=64 * 2**20),
+    ):
+        yield
+
+
+@contextmanager
+def _opened(grid: Grid | Tile, bare: bool = False) -> Iterator[rasterio.DatasetReader]:
+    """`bare` skips a GeoTIFF's coordinate system, which takes longer to read than its cells."""
+    address = f"/vsizip/{{{grid.path.resolve()}}}/{grid.member}" if grid.member else grid.path
+    options = _BARE if bare and str(address).lower().endswith(".tif") else {}
+    try:
+        with rasterio.open(address, **options) as raster:
+            yield raster
+    except RasterioError as error:
+        raise GeoError(
+            f"{_place(grid)}: cannot be read as terrain ({error.__cause__ or error}). "
+            "Download this tile again, or leave it out."
+        ) from error
+
+
+def _place(grid: Grid | Tile) -> str:
+    return str(grid.path / grid.member if grid.member else grid.path)
+
+
+def _has_alpha(raster: rasterio.DatasetReader) -> bool:
+    return raster.count == 2 and raster.colorinterp[1] == ColorInterp.alpha
 
 
 def transformer_to(target: CRS, own: CRS) -> Transformer | None:
@@ -105,11 +169,7 @@ def sample(tiles: list[Tile], xy: np.ndarray) -> np.ndarray:
         points = order[strip][(y[strip] >= bottom) & (y[strip] <= top)]
         return points, _sample_tile(tile, xy[points]) if len(points) else np.empty(0)
 
-    with (
-        warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
-        rasterio.Env(GDAL_CACHEMAX=64 * 2**20),
-        ThreadPoolExecutor(os.cpu_count()) as pool,
-    ):
+    with quiet_rasters(), ThreadPoolExecutor(os.cpu_count()) as pool:
         for points, found in pool.map(read, tiles):
             levels[points] = np.where(np.isnan(levels[points]), found, levels[points])
     return levels
@@ -134,26 +194,53 @@ def highest_around(tiles: list[Tile], xy: np.ndarray, radius: float = 2.5) -> np
     return np.fmax.reduce(around.reshape(len(xy), len(pattern)), axis=1)
 
 
-def _sample_tile(tile: Tile, xy: np.ndarray) -> np.ndarray:
+def patches(tile: Tile, xy: np.ndarray, size_m: float) -> Iterator[np.ndarray]:
+    """The stored values in a square round each point, as far as it is on the tile; NaN in holes."""
+    if not len(xy):
+        return
+    half = int(np.clip(size_m / 2 / tile.cell_m, 4, _WINDOW / 2))
+    with _opened(tile, bare=True) as raster:
+        for column, row in zip(*_cell_of(tile, xy), strict=True):
+            window = Window(int(column) - half, int(row) - half, 2 * half, 2 * half)
+            window = window.crop(raster.height, raster.width)
+            if window.width and window.height:
+                stored, known = _read(raster, window, np.s_[:, :])
+                known &= (np.abs(stored) < 1e6) & ~np.isin(stored, (*_USUAL_NODATA, -999, 9999))
+                yield np.where(known, stored, np.nan).astype(np.float32)
+
+
+def _cell_of(tile: Tile, xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The column and the row, with their fractions."""
     x, y = tile.to_tile.transform(*xy.T) if tile.to_tile else xy.T
+    return _apply(~tile.transform, x, y)
+
+
+def _sample_tile(tile: Tile, xy: np.ndarray) -> np.ndarray:
+    column, row = _cell_of(tile, xy)
     levels = np.full(len(xy), np.nan)
-    try:
-        # Reading a GeoTIFF's coordinate system again would take longer than reading its cells.
-        with rasterio.open(
-            tile.path, **(_BARE if tile.path.suffix.lower() == ".tif" else {})
-        ) as raster:
-            column, row = _apply(~tile.transform, x, y)
-            on = np.flatnonzero(
-                (column >= 0) & (column <= raster.width) & (row >= 0) & (row <= raster.height)
-            )
-            key = row[on] // _WINDOW * raster.width + column[on] // _WINDOW
-            order = np.argsort(key)
-            for points in np.split(on[order], np.flatnonzero(np.diff(key[order])) + 1):
-                if len(points):
-                    levels[points] = _bilinear(tile, raster, column[points], row[points])
-    except RasterioError as error:
-        raise _unreadable(tile.path, error) from error
+    with _opened(tile, bare=True) as raster:
+        on = np.flatnonzero(
+            (column >= 0) & (column <= raster.width) & (row >= 0) & (row <= raster.height)
+        )
+        key = row[on] // _WINDOW * raster.width + column[on] // _WINDOW
+        order = np.argsort(key)
+        for points in np.split(on[order], np.flatnonzero(np.diff(key[order])) + 1):
+            if len(points):
+                levels[points] = _bilinear(tile, raster, column[points], row[points])
     return levels
+
+
+def _read(
+    raster: rasterio.DatasetReader, window: Window, cells: tuple
+) -> tuple[np.ndarray, np.ndarray]:
+    """The stored values of these cells of a window, and whether the file calls each a level."""
+    stored = raster.read(1, window=window)[cells]
+    known = np.full(stored.shape, True) if raster.nodata is None else stored != raster.nodata
+    if _has_alpha(raster):  # GDAL takes only one of whole numbers for a mask
+        known &= raster.read(2, window=window)[cells] > 0
+    elif MaskFlags.per_dataset in raster.mask_flag_enums[0]:
+        known &= raster.read_masks(1, window=window)[cells] > 0
+    return stored, known
 
 
 def _bilinear(
@@ -163,14 +250,13 @@ def _bilinear(
     columns = (left.astype(int) + [[0], [1], [0], [1]]).clip(0, raster.width - 1)
     rows = (top.astype(int) + [[0], [0], [1], [1]]).clip(0, raster.height - 1)
     window = Window(columns.min(), rows.min(), np.ptp(columns) + 1, np.ptp(rows) + 1)
-    cells = rows - rows.min(), columns - columns.min()
-    stored = raster.read(1, window=window)[cells]
+    stored, known = _read(raster, window, (rows - rows.min(), columns - columns.min()))
     levels = stored.astype(float) * tile.scale + tile.offset
-    known = (levels > _LEVELS_M[0]) & (levels < _LEVELS_M[1])
-    if raster.nodata is not None:
-        known &= stored != raster.nodata
-    if MaskFlags.per_dataset in raster.mask_flag_enums[0]:
-        known &= raster.read_masks(1, window=window)[cells] > 0
+    known &= (levels > _LEVELS_M[0]) & (levels < _LEVELS_M[1])
+    if tile.scale != 1:  # in centimetres, -9999 would pass for a level
+        known &= ~np.isin(stored, _USUAL_NODATA)
+    if tile.hole_value is not None:
+        known &= stored != tile.hole_value
     weights = known * np.array([1 - across, across] * 2) * np.array([1 - down] * 2 + [down] * 2)
     total = weights.sum(axis=0)
     mean = (np.where(known, levels, 0) * weights).sum(axis=0) / np.maximum(total, 1e-9)
@@ -179,10 +265,3 @@ def _bilinear(
 
 def _apply(t: rasterio.Affine, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return t.a * x + t.b * y + t.c, t.d * x + t.e * y + t.f
-
-
-def _unreadable(path: Path, error: Exception) -> GeoError:
-    return GeoError(
-        f"{path}: cannot be read as terrain ({error.__cause__ or error}). "
-        "Download this tile again, or leave it out."
-    )

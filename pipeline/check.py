@@ -11,7 +11,8 @@ from pipeline.run import project_catalogue
 from pipeline.stages.answers import Store
 from pipeline.stages.calculate import start_geotechnics
 from pipeline.stages.sections import place_sections
-from pipeline.stages.site import lay_out, open_terrain
+from pipeline.stages.site import lay_out
+from pipeline.stages.terrain import open_terrain
 from pipeline.support.issues import Issues
 from pipeline.support.messages import places
 
@@ -35,8 +36,8 @@ def check_project(project_file: str | Path) -> Check:
         inputs = read_inputs(project, found.issues)
         found.notes.update(inputs.notes)
         try:
-            tiles = open_terrain(project, inputs.terrain, found.issues)
-        except GeoError as error:
+            tiles = open_terrain(project, inputs, found.issues)
+        except (InputError, GeoError) as error:
             found.errors.append(str(error))
             tiles = []
         _check_clouds(inputs.point_clouds, found.issues)

@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
+from geo.errors import GeoError
+
 if TYPE_CHECKING:  # `assessment` loads pandas, which `nwo --help` should not wait for
     from assessment.sentences import Text
 
@@ -32,11 +34,23 @@ class CellError(InputError):
         self.message = message
 
 
+class GeoInputError(InputError, GeoError):
+    """Such as a terrain file that cannot be read. Either `except` catches it."""
+
+
+@contextmanager
+def as_input_error() -> Iterator[None]:
+    """For an error of `geo` that names its own file."""
+    try:
+        yield
+    except GeoError as error:
+        raise GeoInputError(str(error)) from error
+
+
 @contextmanager
 def about(place: object) -> Iterator[None]:
     """Name the file or place in an error of `geo` or `assessment`, which know no files."""
     from assessment.errors import AssessmentError
-    from geo.errors import GeoError
 
     try:
         yield

@@ -12,7 +12,7 @@ from assessment.catalogue import Catalogue, load_catalogue
 from assessment.indirect import damage_duration
 from assessment.method import Method
 from assessment.route import assess
-from pipeline.errors import InputError, about, suggest
+from pipeline.errors import InputError, about, as_input_error, suggest
 from pipeline.inputs import read_inputs
 from pipeline.inputs.project import Project, load_project
 from pipeline.readers.toml import read_toml
@@ -35,7 +35,8 @@ from pipeline.stages.provenance import run_info
 from pipeline.stages.register import scan_corridor
 from pipeline.stages.robustness import with_robustness
 from pipeline.stages.sections import place_sections
-from pipeline.stages.site import lay_out, open_terrain
+from pipeline.stages.site import lay_out
+from pipeline.stages.terrain import open_terrain
 from pipeline.support.issues import Issues
 from pipeline.support.progress import Progress, silent
 from pipeline.support.workers import Spread, start_workers
@@ -74,6 +75,7 @@ def run_project(
         project = project.model_copy(update={"measures": trial})
     home = Path(out) if out else project.path.parent / "results"
     with (
+        as_input_error(),
         start_workers(None, scheduler, threads=True) as spread,
         nullcontext(home) if outputs else TemporaryDirectory(ignore_cleanup_errors=True) as kept,
     ):
@@ -93,7 +95,7 @@ def _assess_project(
     progress("Reading", 0, 6)
     inputs = read_inputs(project, issues)
     catalogue = project_catalogue(project)
-    tiles = open_terrain(project, inputs.terrain, issues)
+    tiles = open_terrain(project, inputs, issues)
     sections = place_sections(project, inputs, issues)
     store = Store(folder / ".nwo-cache" / "stability", spread, progress)
     wait_for_models = start_geotechnics(project, sections, store, issues)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import geopandas as gpd
@@ -16,9 +16,10 @@ from pipeline.inputs.calculations import read_calculations
 from pipeline.inputs.lines import read_characteristic_lines, read_reference_lines
 from pipeline.inputs.objects import read_objects
 from pipeline.inputs.overrides import read_overrides
-from pipeline.inputs.project import Project
-from pipeline.inputs.roles import Reading, find_files
+from pipeline.inputs.project import GridFile, Project
+from pipeline.inputs.roles import Reading, check_width, find_files
 from pipeline.inputs.sections import no_sections, read_block
+from pipeline.readers.grids import grid_files
 from pipeline.readers.result import open_result
 from pipeline.support.issues import Issues
 from pipeline.support.messages import sections as say
@@ -41,6 +42,7 @@ class Inputs:
     overrides: pd.DataFrame
     files: dict[str, list[Path]]  # per input
     notes: dict[str, list[str]]  # per input: what was read and left out
+    units: dict[Path, str] = field(default_factory=dict)  # of grids, where the project states one
 
 
 def read_inputs(project: Project, issues: Issues) -> Inputs:
@@ -55,7 +57,7 @@ def read_inputs(project: Project, issues: Issues) -> Inputs:
             faults.append(str(error))
 
     with going_on():
-        lines = read_reference_lines(reading)
+        lines = reading.lines = read_reference_lines(reading)
         reading.near = tuple(
             shapely.multipoints(
                 np.vstack([[x.index.mins, x.index.maxes] for x in lines.values()])
@@ -68,10 +70,16 @@ def read_inputs(project: Project, issues: Issues) -> Inputs:
     with going_on():
         buildings, building_columns = read_objects(reading, "building")
     paths: dict[str, list[Path]] = {}
+    units: dict[Path, str] = {}
     for name in ("terrain", "surface", "point_clouds"):
         with going_on():
-            specs = getattr(project.inputs, name)
-            paths[name] = [path for spec in specs for path in find_files(reading, name, spec)]
+            specs, paths[name] = getattr(project.inputs, name), []
+            for spec in specs:
+                found = find_files(reading, name, spec)
+                if isinstance(spec, GridFile):
+                    found = grid_files(found, name == "surface")
+                    units |= dict.fromkeys(found, spec.unit) if spec.unit else {}
+                paths[name] += found
             if specs or name == "terrain":
                 reading.notes[name] = [f"{len(paths[name])} file(s)"]
     if previous := project.inputs.previous:
@@ -85,6 +93,7 @@ def read_inputs(project: Project, issues: Issues) -> Inputs:
     if len(blocks) > len(project.sections):  # calculations can be checked only against all sections
         with going_on():
             sections["section_id"] = _distinct_ids(sections, issues)
+            check_width(columns, f"{project.path}: sections")
             calculations = read_calculations(reading, sections)
     with going_on():
         overrides = read_overrides(reading)
@@ -107,6 +116,7 @@ def read_inputs(project: Project, issues: Issues) -> Inputs:
         overrides,
         reading.files,
         reading.notes,
+        units,
     )
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 from assessment.terms import ALL_MECHANISMS, SITUATIONS, ZONES
 from pipeline.inputs.roles import Reading, Table, tables
 from pipeline.inputs.sections import JUDGEMENTS, YES_NO, section_probability
+from pipeline.inputs.zeros import without_zero_results
 from pipeline.support.messages import places
 
 _KEYS = ("mechanism", "section_id", "object_type", "zone", "situation")
@@ -24,8 +25,9 @@ def _rows(reading: Reading, table: Table, sections: pd.DataFrame) -> pd.DataFram
     table.require(*_KEYS)
     if not set(_ANSWERS) & set(table.columns):
         table.require("probability")
+    table = without_zero_results(table, _ANSWERS, reading.issues)
     filled = pd.concat([table.text(role) for role in _ANSWERS], axis=1).notna().any(axis=1)
-    table = Table(table.source, table.rows[filled], table.columns)
+    table = table.subset(filled)
     known = {
         "mechanism": ALL_MECHANISMS,
         "object_type": SITUATIONS,
@@ -33,7 +35,7 @@ def _rows(reading: Reading, table: Table, sections: pd.DataFrame) -> pd.DataFram
         "situation": [name for names in SITUATIONS.values() for name in names],
     }
     rows = pd.DataFrame({role: table.choice(role, {n: n for n in known[role]}) for role in known})
-    rows["section_id"] = table.text("section_id")
+    rows["section_id"] = table.understood("section_id", set(sections["section_id"]).__contains__)
     for role in _KEYS:
         table.refuse(rows[role].isna(), role, "is not allowed here. Fill it in")
     for kind, names in SITUATIONS.items():

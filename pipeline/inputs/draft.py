@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path, PurePosixPath
 
+import pandas as pd
+
 from assessment.terms import CATEGORIES, MECHANISMS
 from pipeline.errors import InputError
 from pipeline.inputs import objects, sections
@@ -14,6 +16,10 @@ from pipeline.readers.values import find_usual, texts, try_numbers, try_probabil
 from pipeline.support.files import write_fresh
 
 MARK = "TODO"
+_PROBABILITY_NAMES = (
+    r"kans|prob|faal|fail|result|uitkomst|piping|overslag|stabilit|"
+    rf"(?<![a-z])(p|pf|pof|{'|'.join(MECHANISMS).lower()})(?![a-z])"
+)
 
 
 def write_draft(folder: Path) -> Path:
@@ -149,7 +155,11 @@ def _result_columns(layer: Layer, taken: list[str]) -> Iterator[str]:
             role = "beta"
         elif len(values) and re.search("factor|(?<![a-z])(sf|fos)(?![a-z])", word):
             role = "safety_factor"
-        elif len(chances) > len(text) / 2 and chances.between(0, 1, "neither").any():
+        elif (
+            len(chances) > len(text) / 2
+            and chances.between(0, 1, "neither").any()
+            and _is_likely_probability(name, text)
+        ):
             role = "probability"
         elif (
             len(values) and values.min() >= 1 and re.search("kans|terugkeer|herhaling|return", word)
@@ -158,6 +168,14 @@ def _result_columns(layer: Layer, taken: list[str]) -> Iterator[str]:
         else:
             continue
         yield f"# columns.{role} = {_quoted(name)}  # such as {_printable(text.iloc[0])[:30]}"
+
+
+def _is_likely_probability(name: str, text: pd.Series) -> bool:
+    """A grain size or a share lies between 0 and 1 too, so the name or the form must tell."""
+    others = [role for role in sections.ROLES if role != "probability"]
+    if find_usual([name], others):
+        return False
+    return bool(re.search(_PROBABILITY_NAMES, name.lower()) or text.str.match("1 ?[/:]").any())
 
 
 def _usual_columns(layer: Layer, roles: Mapping[str, Sequence[str]]) -> dict[str, str]:
@@ -190,7 +208,10 @@ def _patterns(files: list[str], others: list[str]) -> str:
     """A list with a pattern per folder of tiles, unless it could also match one of the others."""
     mixed = {PurePosixPath(name).parent for name in others}
     tiles = map(PurePosixPath, files)
-    names = (t if t.parent in mixed else t.with_name(f"*{t.suffix}") for t in tiles)
+    names = (
+        t if t.parent in mixed or t.suffix.lower() == ".zip" else t.with_name(f"*{t.suffix}")
+        for t in tiles
+    )
     return f"[{', '.join(map(_quoted, dict.fromkeys(map(str, names))))}]"
 
 

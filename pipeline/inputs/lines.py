@@ -11,11 +11,12 @@ from geo.dike import LINE_TYPES
 from geo.reference_line import ReferenceLine, reference_line
 from pipeline.errors import InputError, about, suggest
 from pipeline.inputs.roles import Reading, Table, tables
+from pipeline.readers import drawings
 from pipeline.readers.values import bare_name
 from pipeline.support.messages import dikes as say
 
 TRAJECT_NAMES = ("traject_id", "dijktraject", "normtraject")
-_TYPE_NAMES = ("soort", "lijntype", "type_lijn", "kenmerkende_lijn")
+_TYPE_NAMES = ("soort", "lijntype", "type_lijn", "kenmerkende_lijn", drawings.LAYER)
 _SPELLINGS = {
     "outer_toe": "outertoe|buitenteen|teenbuiten|buteen|but",
     "outer_crest": "outercrest|buitenkruin|kruinbuiten|bukruin|buk",
@@ -34,18 +35,25 @@ def line_type(name: object) -> str | None:
 def read_reference_lines(reading: Reading) -> dict[str, ReferenceLine]:
     project = reading.project
     ids = [traject.id for traject in project.trajects]
-    parts = []
+    parts, marks = [], []
     for table in tables(
         reading, "reference_line", project.inputs.reference_line, {"traject": TRAJECT_NAMES}
     ):
         if len(ids) > 1:
             table.require("traject")
-        parts.append(_pieces(reading, table, table.text("traject")).assign(file=str(table)))
+        labels = table.understood("traject", ids.__contains__)
+        parts.append(_pieces(reading, table, labels).assign(file=str(table)))
+        if table.measures is not None:
+            marks.append(pd.DataFrame(table.measures).join(labels.rename("label"), how="inner"))
     pieces = pd.concat(parts)
     names, lines = pieces["label"].dropna().unique(), {}
     for traject in ids:
         # The one line in a file is the one traject's, whatever it is called there.
-        own = pieces if len(ids) == 1 and len(names) <= 1 else pieces[pieces["label"] == traject]
+        only = len(ids) == 1 and len(names) <= 1
+        own = pieces if only else pieces[pieces["label"] == traject]
+        if marks:
+            vertices = pd.concat(marks).dropna(subset="geometry")
+            reading.measures[traject] = vertices if only else vertices[vertices["label"] == traject]
         if own.empty:
             raise InputError(
                 f"{table}: has no line of traject '{traject}'. "
@@ -67,7 +75,7 @@ def read_characteristic_lines(reading: Reading) -> pd.DataFrame:
     for spec in reading.project.inputs.characteristic_lines:
         for table in tables(reading, "characteristic_lines", [spec], {"type": _TYPE_NAMES}):
             own_name = table.source.layer or table.source.path.stem
-            names = table.text("type")
+            names = table.understood("type", line_type)
             if spec.type or (line_type(own_name) and not names.map(line_type).notna().any()):
                 names = pd.Series(spec.type or own_name, index=names.index)
             else:

@@ -3,6 +3,7 @@
 import hashlib
 import math
 import re
+from collections.abc import Mapping
 from typing import Literal
 
 import geopandas as gpd
@@ -10,8 +11,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pipeline.inputs.roles import Reading, Table, tables
+from pipeline.inputs.repeats import merge_repeats
+from pipeline.inputs.roles import Reading, Table, check_width, tables
 from pipeline.inputs.sections import YES_NO
+from pipeline.inputs.zeros import doubt_zeros
 from pipeline.readers.values import bare_name, try_numbers
 from pipeline.support.messages import objects as say
 
@@ -36,6 +39,7 @@ _FOUNDATIONS = {
     "piles": ("piles", "palen", "oppalen", "paalfundering", "onderheid"),
     "shallow": ("shallow", "staal", "opstaal"),
 }
+_UNPROTECTED = dict.fromkeys(("nietbeschermd", "onbeschermd", "geen"), False)
 _CLASS_WORDS = (
     r"tot|t/m|en|of|dan|hoger|meer|groter|boven|vanaf|kleiner|ca|to|meter|cm|m|[\s.<>≥≤=+–-]"
 )
@@ -50,15 +54,19 @@ def read_objects(
     found = list(
         tables(reading, f"{kind}s", getattr(reading.project.inputs, f"{kind}s"), ROLES[kind], kind)
     )
-    parts = [_objects(reading, table, kind) for table in found]
+    parts = [_objects(reading, table, kind).assign(file=n) for n, table in enumerate(found)]
     names = ["object_id", "foundation", "geometry", "fault", "protected"]
     names += [f"{role}_m" for role in _LARGEST_M]
     objects = (pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()).reindex(
-        columns=names
+        columns=[*names, "file", "official"]
     )
     objects = objects.astype(dict.fromkeys(names[:4], object))
     own = [table.own_columns() for table in found]
     columns = pd.concat(own, ignore_index=True) if own else pd.DataFrame()
+    check_width(columns, ", ".join(map(str, found)))
+    objects = merge_repeats(objects, kind, reading.issues).drop(columns=["file", "official"])
+    columns = columns.loc[objects.index].reset_index(drop=True)
+    objects = objects.reset_index(drop=True)
 
     geometry = objects["geometry"].where(objects["geometry"].notna(), None).to_numpy()
     ids = _unique_ids(objects["object_id"], geometry, kind)
@@ -78,6 +86,10 @@ def read_objects(
 def _objects(reading: Reading, table: Table, kind: str) -> pd.DataFrame:
     geometry, fault = (_stems if kind == "tree" else _footprints)(table.geometry())
     objects = pd.DataFrame({"object_id": _ids(table, kind), "geometry": geometry, "fault": fault})
+    objects["official"] = table.official_ids is not None and table.rows.index.isin(
+        table.official_ids.index
+    )
+    doubt_zeros(table, ["cellar_depth"], reading.issues)
     for role in (role for role in _LARGEST_M if role in table.columns):
         text = table.text(role)
         size, doubtful = try_numbers(table.raw(role), table.source.decimal)
@@ -96,17 +108,21 @@ def _objects(reading: Reading, table: Table, kind: str) -> pd.DataFrame:
                 "info", say.OPEN_HEIGHT_CLASS(source=table, height=OPEN_CLASS_HEIGHT_M)
             )
     known = {word: name for name, words in _FOUNDATIONS.items() for word in words}
-    objects["foundation"] = table.text("foundation").map(bare_name).map(known)
+    objects["foundation"] = _meaning(table, "foundation", known)
     # Any mark counts, such as "monumentaal", since a wrong proposal to fell is the greater harm.
-    said_no = table.text("protected").map(bare_name).map(YES_NO).eq(False)
+    said_no = _meaning(table, "protected", YES_NO | _UNPROTECTED).eq(False)
     objects["protected"] = table.filled("protected") & ~said_no
     no_geometry = say.NO_POINT if kind == "tree" else say.NO_FOOTPRINT
     objects.loc[shapely.is_missing(geometry), "fault"] = no_geometry(source=table)
     return objects
 
 
+def _meaning(table: Table, role: str, known: Mapping[str, object]) -> pd.Series:
+    return table.understood(role, lambda cell: bare_name(cell) in known).map(bare_name).map(known)
+
+
 def _ids(table: Table, kind: str) -> pd.Series:
-    ids = table.text("id")
+    ids = table.ids()
     if kind == "building":  # a BAG id has 16 digits, of which a spreadsheet drops the leading 0
         ids = ids.astype("string").str.removeprefix("NL.IMBAG.Pand.")
         padded = ids.str.zfill(16)
@@ -145,13 +161,17 @@ def _stems(geometry: np.ndarray) -> tuple[np.ndarray, None]:
 
 def _footprints(geometry: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     invalid = ~shapely.is_valid(geometry)
+    # Seen from above, the walls of a building in 3D have no area, and its roof covers its floor.
+    faces, owner = shapely.get_parts(np.where(invalid, geometry, np.array(None)), return_index=True)
+    is_wall = shapely.area(shapely.convex_hull(faces)) < 1e-3
+    solid = np.bincount(owner, is_wall, len(geometry)) >= 3
     geometry[invalid] = shapely.make_valid(
         geometry[invalid], method="structure", keep_collapsed=False
     )
     mixed = shapely.get_type_id(geometry) == 7
     geometry[mixed] = shapely.buffer(geometry[mixed], 0)
     geometry[~((shapely.area(geometry) > 0) & (_extent(geometry) < _WIDEST_M))] = None
-    return geometry, np.where(invalid, say.OUTLINE_REPAIRED(), np.array(None))
+    return geometry, np.where(invalid & ~solid, say.OUTLINE_REPAIRED(), np.array(None))
 
 
 def _unique_ids(ids: pd.Series, geometry: np.ndarray, kind: str) -> pd.Series:

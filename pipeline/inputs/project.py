@@ -92,11 +92,17 @@ class File(_Table):
     crs: Annotated[str, AfterValidator(lambda value: _crs(value).to_string())] | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
+    incomplete: bool = False  # accepted although it says that it is a part of a download
 
 
 class Results(File):
     id_prefix: str = ""
     ignore_leading_zeros: bool = False
+    combine: Annotated[Literal["worst"], Folded] | None = None  # several results of one section
+
+
+class GridFile(File):
+    unit: Annotated[Literal["m", "dm", "cm", "mm"], Folded] | None = None
 
 
 class SectionBlock(File):
@@ -112,6 +118,7 @@ class SectionBlock(File):
 
 
 Files = Annotated[list[File], BeforeValidator(_files)]
+GridFiles = Annotated[list[GridFile], BeforeValidator(_files)]
 
 
 class InputFiles(_Table):
@@ -119,8 +126,8 @@ class InputFiles(_Table):
     characteristic_lines: Files = []
     trees: Files = []
     buildings: Files = []
-    terrain: Files = []
-    surface: Files = []
+    terrain: GridFiles = []
+    surface: GridFiles = []
     point_clouds: Files = []
     previous: Location | None = None
     calculations: Files = []
@@ -143,6 +150,7 @@ class Traject(_Table):
     lower_limit: Norm | None = None
     ipo_class: Literal["I", "II", "III", "IV", "V"] | None = None
     length_m: Positive | None = None
+    chainage_start: float | None = None  # of tables, at the first point of the reference line
     water_side: Annotated[Literal["left", "right"], Folded] | None = None
     load_event: Annotated[Literal["storm_surge", "river"], Folded] = "storm_surge"
     profile: dict[str, Annotated[float, Field(ge=-500, le=500)]] | None = None

@@ -1,23 +1,30 @@
 """What the files in a folder seem to be, by their names, geometry and columns."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 import pandas as pd
 
 from pipeline.errors import InputError
 from pipeline.inputs.lines import line_type
-from pipeline.readers import NoGeometryError, Source, list_layers, read_features, read_table
-from pipeline.readers.features import SUFFIXES
-from pipeline.readers.registers import BGT_FILES
+from pipeline.readers import NoGeometryError, Source, grids, read_features, read_table
+from pipeline.readers.layers import BGT_FILES, SUFFIXES, is_register_layer, open_layers
 from pipeline.readers.values import find_usual, texts
 from pipeline.support.issues import Issues
 
 MAX_FILES = 200  # that are opened; terrain tiles are not
 _DEPTH = 4
-_GRIDS = (".tif", ".tiff", ".vrt", ".asc")
-_SURFACE_MODEL = re.compile(r"(?i)dsm|^r5?_\d\d[a-z]{2}")  # has the roofs and crowns in it
+_MOST_LISTED = 10
+_CLOUDS = (".las", ".laz")
+# These belong to a file of the same name, and are no data of their own.
+_SIDECARS = r".*\.(shx|prj|cpg|qix|sb[nx]|qmd|qml|gfs|xsd|tiff?w|tfw|ovr|aux|lax|gpkg-\w+|lock)"
+_REMARKS = {
+    ".stix": "a stability model: name it in the column `model` of its section",
+    ".risk": "a Riskeer project: export its sections and results",
+    ".rtd": "a Ringtoets project: export its sections and results",
+}
 _MECHANISMS = {
     "STPH": "stph|piping",
     "STBI": "stbi|stabiliteit.?binnen",
@@ -52,30 +59,63 @@ class Survey:
 def survey(folder: Path) -> Survey:
     found = Survey()
     paths = _files(folder, _DEPTH)
-    for path in (path for path in paths if path.suffix.lower() in _GRIDS):
-        name = path.relative_to(folder).as_posix()
-        if _SURFACE_MODEL.search(path.name) or "dsm" in path.parent.name.lower():
-            found.surface.append(name)
-        else:
-            found.terrain.append(name)
-    clouds = (path for path in paths if path.suffix.lower() in (".las", ".laz"))
-    found.clouds = [path.relative_to(folder).as_posix() for path in clouds]
-    data = [path for path in paths if path.suffix.lower() in SUFFIXES]
+    data, others = [], []
+    for path in paths:
+        name, suffix = path.relative_to(folder).as_posix(), path.suffix.lower()
+        if inside := [name] if suffix in grids.SUFFIXES else grids.zipped_grids(path):
+            for is_surface in {grids.is_surface_model(grid) for grid in inside}:
+                (found.surface if is_surface else found.terrain).append(name)
+        elif suffix in _CLOUDS:
+            found.clouds.append(name)
+        elif suffix in SUFFIXES:
+            data.append(path)
+        elif not _is_sidecar(path):
+            others.append(name)
     if len(data) > MAX_FILES:
         raise InputError(f"{folder}: holds over {MAX_FILES} data files. Use a folder per project.")
     for path in data:
         name = path.relative_to(folder).as_posix()
         try:
-            layers = list_layers(path)
+            layers, only_one = _layers_to_try(path)
         except InputError as error:
             found.unused.append(str(error).replace(str(path), name))
             continue
-        for layer in layers:
-            if not layer.startswith("bgt_") or layer in BGT_FILES.values():
-                _add(found, Source(path, layer if len(layers) > 1 else None), name, layer)
+        if not layers:
+            found.unused.append(f"{name}: holds no layer that is of use")
+        for layer in layers:  # whether a download is whole is for `nwo check` to say
+            _add(found, Source(path, None if only_one else layer, incomplete=True), name, layer)
+    found.unused += _other_files(others)
     for candidates in found.layers.values():
         candidates.sort(key=lambda layer: Path(layer.path).suffix.lower() in (".csv", ".xlsx"))
     return found
+
+
+def _is_sidecar(path: Path) -> bool:
+    if path.suffix.lower() == ".dbf":
+        return any(path.with_suffix(suffix).exists() for suffix in (".shp", ".SHP"))
+    return re.fullmatch(_SIDECARS, path.name.lower()) is not None
+
+
+def _layers_to_try(path: Path) -> tuple[list[str], bool]:
+    """Of a register only its trees and buildings; and whether the file has just one layer."""
+    with open_layers(path) as layers:
+        names = [layer.name for layer in layers]
+        wanted = [n for n in names if any(is_register_layer(n, kind, layers) for kind in BGT_FILES)]
+    others = [n for n in names if not re.match(r"bgt_|lod\d\d_[23]d", n) and n not in wanted]
+    return wanted + others, len(names) == 1
+
+
+def _other_files(names: list[str]) -> Iterator[str]:
+    """A line per file; many of a kind in one folder share a line."""
+    alike: dict[tuple[PurePosixPath, str], list[str]] = {}
+    for name in names:
+        path = PurePosixPath(name)
+        alike.setdefault((path.parent, path.suffix.lower()), []).append(name)
+    for (parent, suffix), files in alike.items():
+        remark = _REMARKS.get(suffix, "not a kind of file that is read")
+        if len(files) > _MOST_LISTED:
+            files = [f"{parent / f'*{suffix}'} ({len(files)} files, such as {files[0]})"]
+        yield from (f"{name}: {remark}" for name in files)
 
 
 def _files(folder: Path, depth: int) -> list[Path]:
@@ -123,10 +163,10 @@ def _input_of(layer: Layer, name: str) -> str | None:
             return "characteristic_lines"
         if re.search("referentie|reference|legger|traject|aslijn", name) and "vak" not in name:
             return "reference_line"
-    if layer.dimension in (0, 2):
+    if layer.dimension in (0, 2) or layer.path.lower().endswith(".dxf"):
         if re.search("boom|bomen|tree|vegetatie", name) or has("boomnummer", "boomhoogte"):
             return "trees"
-        if layer.dimension == 2 and re.search("pand|gebouw|bebouwing|building|bag", name):
+        if layer.dimension != 0 and re.search("pand|gebouw|bebouwing|building|bag", name):
             return "buildings"
     if layer.dimension is None and not has("from", "from_m", "van", "m_start"):
         return None

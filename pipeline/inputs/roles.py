@@ -1,7 +1,8 @@
 """The files of one input as tables whose columns are asked for by role."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
@@ -10,10 +11,13 @@ import numpy as np
 import pandas as pd
 
 from assessment.sentences import Text
+from geo.reference_line import ReferenceLine
 from pipeline.errors import InputError, suggest
 from pipeline.inputs.project import File, Project
-from pipeline.readers import NoGeometryError, Source, read_features, read_table
+from pipeline.readers import Source, drawings, read_together
 from pipeline.readers.coordinates import Bounds
+from pipeline.readers.domains import Codes, is_number
+from pipeline.readers.loaded import Loaded
 from pipeline.readers.values import (
     FORMULA_START,
     bare_name,
@@ -23,6 +27,7 @@ from pipeline.readers.values import (
     numbers,
     plain_name,
     texts,
+    try_numbers,
 )
 from pipeline.support.files import matching
 from pipeline.support.issues import Issues
@@ -33,6 +38,9 @@ from pipeline.support.messages import reading as say
 Roles = Mapping[str, Sequence[str]]
 _GEOMETRY_ROLES = ("x", "y", "wkt")
 _BLANK = ("", "nvt", "na", "nb", "null", "none", "nan")
+_MOST_COLUMNS = 1900  # a layer of the result holds 2,000, with our own
+# A web service numbers its rows itself, and differently in each edition.
+_SERVICE_ID = r"(?i)[a-z][\w:]*\.[\w-]+|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}"
 
 
 @dataclass
@@ -42,6 +50,8 @@ class Reading:
     project: Project
     issues: Issues
     near: Bounds | None = None
+    lines: dict[str, ReferenceLine] = field(default_factory=dict)  # per traject
+    measures: dict[str, pd.DataFrame] = field(default_factory=dict)  # their vertices with `m`
     files: dict[str, list[Path]] = field(default_factory=dict)
     notes: dict[str, list[str]] = field(default_factory=dict)
 
@@ -51,9 +61,16 @@ class Table:
     source: Source
     rows: pd.DataFrame
     columns: dict[str, str]  # per role that is there, its column
+    codes: Codes = field(default_factory=dict)  # of the columns that hold a domain's descriptions
+    zero_may_be_empty: bool = False
+    official_ids: pd.Series | None = None  # of rows from the BAG or the BGT
+    measures: pd.DataFrame | None = None  # the vertices with an M value `m`, by row
 
     def __str__(self) -> str:
         return str(self.source)
+
+    def subset(self, mask: pd.Series) -> "Table":
+        return replace(self, rows=self.rows[mask])
 
     def raw(self, role: str) -> pd.Series:
         if role not in self.columns:
@@ -69,15 +86,45 @@ class Table:
         text = text.str.replace(f"^'({FORMULA_START})", r"\1", regex=True)
         return text.astype(object).where(text.notna(), None)
 
+    def understood(self, role: str, known: Callable[[str], object]) -> pd.Series:
+        """As `text`, but with a domain's code where only that is `known`, such as "BIK".
+
+        A number says nothing by itself, so it counts only if its description holds it: "18 m".
+        """
+        codes = {
+            text: code
+            for text, code in self.codes.get(self.columns.get(role, ""), {}).items()
+            if known(code)
+            and not known(text)
+            and (not is_number(code) or re.fullmatch(rf"(1 ?[/:] ?)?{re.escape(code)} ?\S*", text))
+        }
+        text = self.text(role)
+        return text.mask(text.isin(codes), text.map(codes))
+
+    def ids(self) -> pd.Series:
+        """Of an id with a domain: the code if that is a name, and else its description."""
+        codes = self.codes.get(self.columns.get("id", ""), {})
+        names = {text: code for text, code in codes.items() if not is_number(code)}
+        text = self.text("id")
+        return text.mask(text.isin(names), text.map(names))
+
+    def numeric(self, role: str) -> pd.Series:
+        """The cells in which to look for a number."""
+        if self.columns.get(role) not in self.codes:
+            return self.raw(role)
+        return self.understood(role, lambda cell: try_numbers(pd.Series([cell]))[0].notna().all())
+
     def number(self, role: str) -> pd.Series:
-        return numbers(self.raw(role), str(self), self.source.decimal)
+        return numbers(self.numeric(role), str(self), self.source.decimal)
 
     def choice(self, role: str, names: Mapping[str, object]) -> pd.Series:
         """What each value stands for in `names`, whatever its letter case and spacing."""
         known = dict.fromkeys(_BLANK) | {
             bare_name(name): meaning for name, meaning in names.items()
         }
-        keys = self.text(role).fillna("").map(bare_name)
+        keys = (
+            self.understood(role, lambda cell: bare_name(cell) in known).fillna("").map(bare_name)
+        )
         meanings = dict.fromkeys(str(meaning) for meaning in names.values() if meaning is not None)
         self.refuse(~keys.isin(known), role, f"is not known. Choose from: {', '.join(meanings)}")
         return keys.map(known).astype(object)
@@ -141,43 +188,93 @@ def tables(
     roles: Roles,
     kind: Literal["tree", "building"] | None = None,
 ) -> Iterator[Table]:
+    """The files of all `specs` are read together: they may be the pages of one download."""
+    sources, spec_of = [], []
     for spec in specs:
         for role in spec.columns:
             if role not in (*roles, *_GEOMETRY_ROLES):
                 place = f"{reading.project.path}: {name}: `columns` has no role '{role}'"
                 raise InputError(f"{place}. {suggest(role, [*roles, *_GEOMETRY_ROLES])}")
+        stated = spec.model_dump(
+            include={"layer", "columns", "crs", "encoding", "decimal", "incomplete"}
+        )
         for path in find_files(reading, name, spec):
-            source = Source(path, spec.layer, spec.columns, spec.crs, spec.encoding, spec.decimal)
-            try:
-                rows = read_features(
-                    source, reading.project.crs, reading.issues, reading.near, kind
-                )
-            except NoGeometryError:
-                rows = read_table(source, reading.issues)
-            notes = rows.attrs.pop("notes")
-            for column, values in spec.where.items():
-                keep = (
-                    texts(rows[need_column(rows, column, source)])
-                    .map(plain_name)
-                    .isin(map(plain_name, values))
-                )
-                if len(rows) and not keep.any():
-                    raise InputError(f"{source}: no row has {column} = {values}. Correct `where`.")
-                notes.append(f"left out {(~keep).sum()} by `where` on {column}")
-                rows = rows[keep]
-            columns = _roles(rows, source, roles)
-            notes += [f"{role} from '{column}'" for role, column in columns.items()]
-            reading.notes.setdefault(name, []).append("; ".join(notes))
-            if guessed := [
-                say.TAKEN_FOR(column=column, role=role)
-                for role, column in columns.items()
-                if role not in spec.columns and not bare_name(column).startswith(bare_name(role))
-            ]:
-                reading.issues.add(
-                    "info",
-                    say.COLUMNS_GUESSED(source=source, guesses=guessed),
-                )
-            yield Table(source, rows, columns)
+            sources.append(Source(path, **stated))
+            spec_of.append(spec)
+    measured = name == "reference_line"
+    files = read_together(
+        sources, reading.project.crs, reading.issues, reading.near, kind, measured
+    )
+    for file, spec in zip(files, spec_of, strict=True):
+        rows = _where(file, spec)
+        columns = _roles(rows, file.source, roles)
+        if own_id := _register_id(file, columns):
+            columns["id"] = own_id
+        if file.suffix == ".dxf":
+            _require_one_layer(file.source, rows, columns)
+        notes = file.notes + [f"{role} from '{column}'" for role, column in columns.items()]
+        reading.notes.setdefault(name, []).append("; ".join(notes))
+        if guessed := [
+            say.TAKEN_FOR(column=column, role=role)
+            for role, column in columns.items()
+            if role not in spec.columns and not bare_name(column).startswith(bare_name(role))
+        ]:
+            reading.issues.add("info", say.COLUMNS_GUESSED(source=file.source, guesses=guessed))
+        by_register = file.register and file.register.id == columns.get("id")
+        official_ids = file.official_ids if by_register else None
+        yield Table(
+            file.source,
+            rows,
+            columns,
+            file.codes,
+            file.zero_may_be_empty,
+            official_ids,
+            file.measures,
+        )
+
+
+def check_width(own_columns: pd.DataFrame, place: object) -> None:
+    if (count := len(own_columns.columns)) > _MOST_COLUMNS:
+        raise InputError(
+            f"{place}: has {count:,} columns. A GeoPackage holds 2,000 with those of the result, "
+            f"so keep at most {_MOST_COLUMNS:,}."
+        )
+
+
+def _where(file: Loaded, spec: File) -> pd.DataFrame:
+    """The rows that `where` keeps. Of a domain it may name the code or the description."""
+    rows = file.rows
+    for name, values in spec.where.items():
+        column, wanted = need_column(rows, name, file.source), set(map(plain_name, values))
+        codes = file.codes.get(column, {})
+        wanted |= {plain_name(text) for text, code in codes.items() if plain_name(code) in wanted}
+        keep = texts(rows[column]).map(plain_name).isin(wanted)
+        if len(rows) and not keep.any():
+            raise InputError(f"{file.source}: no row has {name} = {values}. Correct `where`.")
+        file.notes.append(f"left out {(~keep).sum()} by `where` on {name}")
+        rows = rows[keep]
+    return rows
+
+
+def _register_id(file: Loaded, columns: dict[str, str]) -> str | None:
+    """The column with a register's ids, unless the user has ids of their own."""
+    if file.register is None or "id" in file.source.columns:
+        return None
+    if "id" in columns:
+        is_made = texts(file.rows[columns["id"]]).astype("string").str.fullmatch(_SERVICE_ID).all()
+        if columns["id"].lower() != "id" or not is_made:
+            return None
+    return file.register.id
+
+
+def _require_one_layer(source: Source, rows: pd.DataFrame, columns: dict[str, str]) -> None:
+    """A drawing also holds lamp posts and ditches. Its layers may mix only if they are a role."""
+    names = rows[drawings.LAYER].unique()
+    if len(names) > 1 and drawings.LAYER not in columns.values():
+        raise InputError(
+            f"{source}: holds several layers ({', '.join(names[:40])}). Say which one, as in "
+            f'layer = "{names[0]}".'
+        )
 
 
 def _roles(rows: pd.DataFrame, source: Source, roles: Roles) -> dict[str, str]:

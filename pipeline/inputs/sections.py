@@ -12,11 +12,13 @@ from assessment.regional.trees import FACTS
 from assessment.reliability import probability_from_beta, probability_from_factor
 from assessment.terms import ALL_MECHANISMS, CATEGORIES, NO_CATEGORY
 from pipeline.errors import InputError, suggest
+from pipeline.inputs.chainage import along_lines
 from pipeline.inputs.geotechnics import MODEL_ROLES, PIPING_ROLES, geotechnics
 from pipeline.inputs.lines import TRAJECT_NAMES
 from pipeline.inputs.project import Results, SectionBlock
 from pipeline.inputs.roles import Reading, Table, tables
 from pipeline.inputs.scenarios import scenario_groups, with_scenarios_merged
+from pipeline.inputs.zeros import doubt_zeros, without_zero_results
 from pipeline.readers.values import bare_name, numbers, probabilities
 from pipeline.support.messages import places
 from pipeline.support.messages import sections as say
@@ -32,6 +34,7 @@ ROLES = {
     **dict.fromkeys((*_RESULTS, *FACTS, "sensitive_fraction"), ()),
     **dict.fromkeys((*MODEL_ROLES, *PIPING_ROLES), ()),
 }
+_REAL_ZEROS = (*FACTS, "sensitive_fraction", *PIPING_ROLES)
 JUDGEMENTS = {
     **dict.fromkeys(("sufficient", "voldoende", "voldoet", "goed", "V"), "sufficient"),
     **dict.fromkeys(("insufficient", "onvoldoende", "voldoet niet", "VN"), "insufficient"),
@@ -61,12 +64,13 @@ def read_block(reading: Reading, number: int) -> tuple[pd.DataFrame, pd.DataFram
     name = f"sections {block.mechanism}"
     found = [_of_mechanism(table, block) for table in tables(reading, name, [block], ROLES)]
     parts = [_places(reading, table, block) for table in found]
-    sections = pd.concat(parts, ignore_index=True)
+    sections = along_lines(reading, pd.concat(parts, ignore_index=True), str(found[0]))
     columns = pd.concat([table.own_columns() for table in found], ignore_index=True)
     if block.results is None:
         results = pd.concat([_results(reading, t, block) for t in found], ignore_index=True)
     else:
-        results, more = _joined(reading, block, block.results, sections["section_id"])
+        ids = sections["section_id"]
+        results, more = _joined(reading, block, block.results, ids, _other_names(found))
         columns = columns.join(more.rename(columns={name: f"{name}_result" for name in columns}))
     sections = sections.combine_first(results)
     if block.results is None or "piping" not in results:
@@ -93,20 +97,21 @@ def _place_of(sections: pd.DataFrame) -> list[pd.Series]:
 
 def _of_mechanism(table: Table, block: SectionBlock) -> Table:
     """Of a long table, the rows of the block's mechanism, unless `where` has chosen them."""
-    names = table.text("mechanism").map(bare_name)
+    codes = [bare_name(name) for name in ALL_MECHANISMS]
+    names = table.understood("mechanism", lambda cell: bare_name(cell) in codes).map(bare_name)
     own = names == bare_name(block.mechanism)
     if own.any():
-        return Table(table.source, table.rows[own], table.columns)
-    others = names.isin([bare_name(name) for name in ALL_MECHANISMS])
+        return table.subset(own)
+    others = names.isin(codes)
     table.refuse(others, "mechanism", f"is not {block.mechanism}, and no row is. Check the block")
     return table
 
 
 def _places(reading: Reading, table: Table, block: SectionBlock) -> pd.DataFrame:
     table.require("id")
-    ids, trajects = table.text("id"), table.text("traject")
-    table.refuse(ids.isna(), "id", "is no id. Give every section one")
     known = [traject.id for traject in reading.project.trajects]
+    ids, trajects = table.ids(), table.understood("traject", known.__contains__)
+    table.refuse(ids.isna(), "id", "is no id. Give every section one")
     if len(known) == 1 and trajects.nunique() == 1:
         trajects = pd.Series(known[0], index=ids.index)
     places = pd.DataFrame(
@@ -119,7 +124,7 @@ def _places(reading: Reading, table: Table, block: SectionBlock) -> pd.DataFrame
         table.require("from", "to", *(["traject"] if len(known) > 1 else []))
         places = places.assign(geometry=None, from_m=table.number("from"), to_m=table.number("to"))
         for role in ("from", "to"):
-            table.refuse(~(places[f"{role}_m"] >= 0), role, "is no chainage. Give it in metres")
+            table.refuse(places[f"{role}_m"].isna(), role, "is no chainage. Give it in metres")
         if trajects.isna().all():
             places["traject"] = known[0]
     return places.join(_facts(reading, table, block))
@@ -127,6 +132,7 @@ def _places(reading: Reading, table: Table, block: SectionBlock) -> pd.DataFrame
 
 def _facts(reading: Reading, table: Table, block: SectionBlock) -> pd.DataFrame:
     """All that a section states besides its place and its result."""
+    doubt_zeros(table, _REAL_ZEROS, reading.issues)
     points = pd.DataFrame({role: table.number(role) for role in ("entry_point", "exit_point")})
     for role, side in (("entry_point", -1), ("exit_point", 1)):
         table.refuse(
@@ -155,6 +161,7 @@ def _results(reading: Reading, table: Table, block: SectionBlock) -> pd.DataFram
             f"{table}: has no column with the {block.mechanism} result. Map one to "
             f"{', '.join(_RESULTS)} in `columns`. {suggest('result', table.own_columns())}"
         )
+    table = without_zero_results(table, roles, reading.issues)
     if "category" in roles:  # without its letter case, the best category looks like the fourth
         doubtful = table.text("category").isin(["IV", "iv"])
         table.refuse(doubtful, "category", "may mean Iv or IVv. Write it that way")
@@ -176,7 +183,7 @@ def section_probability(table: Table, roles: list[str], model_factor: object) ->
     if "probability" in roles:
         found["p"] = probabilities(table.raw("probability"), str(table), table.source.decimal)
     if "return_period" in roles:
-        raw = table.raw("return_period")
+        raw = table.numeric("return_period")
         years = numbers(raw.map(_without_thousands), str(table), table.source.decimal)
         table.refuse(years < 1, "return_period", "is no return period. Give 1 year or more")
         found["years"] = 1 / years
@@ -203,25 +210,60 @@ def _without_thousands(value: object) -> object:
     return re.sub("[.,]", "", str(value)) if grouped else value
 
 
+def _other_names(found: list[Table]) -> dict[str, str]:
+    """The id of a section by the code and by the description that a domain gives it."""
+    names = {}
+    for table in found:
+        codes = table.codes.get(table.columns["id"], {})
+        for text, id_ in zip(table.text("id"), table.ids(), strict=True):
+            names |= {text: id_, codes[text]: id_} if text in codes else {}
+    return {name: id_ for name, id_ in names.items() if name not in set(names.values())}
+
+
+def _worst_rows(rows: pd.DataFrame, section: pd.Series) -> pd.DataFrame:
+    """The worst row of each section. One without a result is the worst, since it is unknown."""
+    badness = pd.DataFrame(
+        {
+            "unknown": rows[["p_ref", "category", "judgement"]].isna().all(axis=1),
+            "judgement": rows["judgement"] == "insufficient",
+            "category": rows["category"].map({name: n for n, name in enumerate(CATEGORIES)}),
+            "p_ref": rows["p_ref"],
+        }
+    )
+    order = badness.sort_values(list(badness), ascending=False, kind="stable").index
+    return rows[~section[order].duplicated().reindex(rows.index)]
+
+
+def _refuse_second_results(table: Table, section: pd.Series) -> None:
+    remedy = 'Keep one row per section, or let the worst count with combine = "worst"'
+    if table.text("mechanism").nunique() > 1:
+        example = f'{table.columns["mechanism"]} = "{table.text("mechanism").dropna().iloc[0]}"'
+        remedy = f"Choose the rows with `where`, such as {{ {example} }}"
+    twice = section.duplicated().reindex(table.rows.index, fill_value=False)
+    table.refuse(twice, "id", f"has a second result. {remedy}")
+
+
 def _joined(
-    reading: Reading, block: SectionBlock, spec: Results, ids: pd.Series
+    reading: Reading,
+    block: SectionBlock,
+    spec: Results,
+    ids: pd.Series,
+    other_names: dict[str, str],
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     def key(id_: str) -> str:
-        id_ = id_.removeprefix(spec.id_prefix)
+        id_ = other_names.get(id_, id_).removeprefix(spec.id_prefix)
         return re.sub(r"(?<!\d)0+(?=\d)", "", id_) if spec.ignore_leading_zeros else id_
 
     results, columns, names = [], [], []
     for table in tables(reading, f"results {block.mechanism}", [spec], ROLES):
         table = _of_mechanism(table, block)
         table.require("id")
-        own = table.text("id").fillna("")
+        own = table.understood("id", {*ids, *other_names}.__contains__).fillna("")
         rows = _results(reading, table, block).join(_facts(reading, table, block))
         rows = with_scenarios_merged(reading, rows, scenario_groups(rows, [own.map(key)]), own)
-        table.refuse(
-            own[rows.index].map(key).duplicated().reindex(own.index, fill_value=False),
-            "id",
-            'has a second result. Choose the rows with `where`, such as { mechanism = "Piping" }',
-        )
+        if spec.combine and table.text("mechanism").nunique() <= 1:
+            rows = _worst_rows(rows, own[rows.index].map(key))
+        _refuse_second_results(table, own[rows.index].map(key))
         results.append(rows)
         columns.append(table.own_columns().loc[rows.index])
         names += list(own[rows.index])

@@ -1,5 +1,6 @@
-"""Zip files: unpacked to a temporary folder, within limits."""
+"""Zip and gzip files: unpacked to a temporary folder, within limits."""
 
+import gzip
 import re
 import zipfile
 import zlib
@@ -32,6 +33,8 @@ def unpack(path: Path, folder: Path, place: object, only: str | None = None) -> 
     room = min(MAX_UNPACKED_BYTES, max(_ALWAYS_FINE_BYTES, MAX_RATIO * path.stat().st_size))
     waiting, files = [(path, folder, 1)], 0
     try:
+        if path.suffix.lower() == ".gz":
+            _gunzip(waiting.pop()[0], folder / path.stem, room, place)
         while waiting:
             path, folder, depth = waiting.pop()
             with zipfile.ZipFile(path) as archive:
@@ -48,10 +51,21 @@ def unpack(path: Path, folder: Path, place: object, only: str | None = None) -> 
                     file = Path(archive.extract(member, folder))
                     if file.suffix.lower() == ".zip":
                         waiting.append((file, file.with_suffix(""), depth + 1))
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError) as error:
         raise InputError(
             f"{place}: cannot be unpacked ({error}). Download it again, or unpack it yourself."
         ) from error
+
+
+def _gunzip(path: Path, target: Path, room: int, place: object) -> None:
+    with gzip.open(path) as packed, target.open("wb") as out:
+        while block := packed.read(2**20):
+            if out.tell() > room:
+                raise InputError(
+                    f"{place}: past the limits of an archive (20 GB, {MAX_RATIO} times its own "
+                    "size). Unpack it yourself."
+                )
+            out.write(block)
 
 
 def _wanted(archive: zipfile.ZipFile, only: str | None) -> list[zipfile.ZipInfo]:

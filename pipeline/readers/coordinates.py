@@ -12,6 +12,7 @@ from pyproj.exceptions import CRSError, ProjError
 from pipeline.errors import CellError, InputError
 from pipeline.readers.source import Source
 from pipeline.readers.values import find_usual, need_column, numbers, texts, try_numbers
+from pipeline.readers.vectors import straightened
 from pipeline.support.issues import Issues
 from pipeline.support.messages import reading as say
 
@@ -46,7 +47,7 @@ def from_columns(
     wkt = None if "x" in source.columns else found["wkt"]
     crs = None
     if wkt:
-        shapes, crs = _from_wkt(frame[wkt])
+        shapes, crs = _from_wkt(frame[wkt], source)
         notes.append(f"geometry from column '{wkt}'")
     if not wkt or shapely.is_missing(shapes).all() and found["x"]:
         x, y = found["x"], found["y"]
@@ -68,14 +69,17 @@ def _column(frame: pd.DataFrame, role: str, source: Source) -> str | None:
     return find_usual(frame.columns, _USUAL[role])
 
 
-def _from_wkt(cells: pd.Series) -> tuple[np.ndarray, str | None]:
+def _from_wkt(cells: pd.Series, source: Source) -> tuple[np.ndarray, str | None]:
     text = texts(cells).fillna("").astype(str)
     codes = text.str.extract(r"(?i)^SRID=([0-9]+);")[0].dropna().unique()
     if len(codes) == 1:
         text = text.str.replace(r"(?i)^SRID=[0-9]+;", "", regex=True)
     # Collections nested without end would overflow the parser's stack.
-    usable = (text.str.count("(?i)COLLECTION") < 20) & ~text.str.contains("(?i)CURVE|CIRC|SURF")
-    shapes = shapely.from_wkt(text.where(usable, "").to_numpy(dtype=object), on_invalid="fix")
+    text = text.where(text.str.count("(?i)COLLECTION") < 20, "")
+    curved = text.str.contains("(?i)CURVE|CIRC|SURF").to_numpy(dtype=bool)
+    shapes = shapely.from_wkt(text.mask(curved, "").to_numpy(dtype=object), on_invalid="fix")
+    if curved.any():
+        shapes[curved] = straightened(text[curved].str.replace(r"\s", " ", regex=True), source)
     return shapes, f"EPSG:{codes[0]}" if len(codes) == 1 else None
 
 

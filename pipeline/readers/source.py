@@ -16,6 +16,7 @@ class Source:
     crs: str | None = None  # stated by the user, for a file that has none or a wrong one
     encoding: str | None = None
     decimal: str | None = None  # "." or ",", where the file leaves doubt
+    incomplete: bool = False  # accepted although it says that it is a part of a download
 
     def __str__(self) -> str:
         return places.IN_LAYER(path=self.path, layer=self.layer) if self.layer else str(self.path)

@@ -1,13 +1,10 @@
-"""CSV files and workbooks: find the separator, the header and the rows."""
+"""Rows of cells to a table: find the header. For CSV files, find the separator too."""
 
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -15,7 +12,6 @@ from typing import Any
 import pandas as pd
 
 from pipeline.errors import InputError
-from pipeline.readers.archives import check_archive
 from pipeline.readers.source import Source
 from pipeline.readers.text import decode
 from pipeline.readers.values import decimal_marks, plain_name
@@ -41,10 +37,23 @@ def read_csv(path: Path, source: Source, notes: list[str]) -> pd.DataFrame:
     else:
         separator = max(_SEPARATORS, key=lambda mark: _regularity(text[:2_000_000], mark))
     notes.append(f"text in {encoding}, separated by {_SEPARATORS.get(separator, separator)}")
-    frame = _table(list(_csv_rows(text, separator, source)), source, notes, ragged=False)
+    _check_size(text, separator, source)
     # Commas between the cells go with decimal points; otherwise the cells must show it.
-    frame.attrs["decimal"] = _decimal(frame, "." if separator == "," else "?")
-    return frame
+    decimal = "." if separator == "," else "?"
+    return from_rows(list(_csv_rows(text, separator, source)), source, notes, False, decimal)
+
+
+def too_many_cells(place: object) -> InputError:
+    return InputError(f"{place}: has more than {MAX_CELLS:,} cells. Save it as a GeoPackage.")
+
+
+def _check_size(text: str, separator: str, source: Source) -> None:
+    """Before any cell is kept, since that takes gigabytes."""
+    cells = text.count(separator) + max(text.count("\n"), text.count("\r"))
+    if cells > MAX_CELLS:
+        cells -= sum(quoted[0].count(separator) for quoted in re.finditer('"[^"]*"', text))
+    if cells > MAX_CELLS:
+        raise too_many_cells(source)
 
 
 def _regularity(text: str, separator: str) -> int:
@@ -77,50 +86,10 @@ def _has_stray_quote(text: str, separator: str) -> bool:
     return False
 
 
-@contextmanager
-def _workbook(path: Path, place: object) -> Iterator[Any]:
-    import openpyxl
-
-    try:
-        with path.open("rb") as file, warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # about styles that we do not use
-            with zipfile.ZipFile(file) as archive:
-                check_archive(archive, place)
-            yield openpyxl.load_workbook(file, read_only=True, data_only=True)
-    except (zipfile.BadZipFile, KeyError, SyntaxError, ValueError, TypeError) as error:
-        raise InputError(
-            f"{place}: cannot be read as a workbook ({error}). Save it again as .xlsx, without "
-            "a password."
-        ) from error
-
-
-def sheet_names(path: Path, place: object) -> list[str]:
-    """The sheets that hold anything."""
-    with _workbook(path, place) as book:
-        return [sheet.title for sheet in book.worksheets if any(_sheet_rows(sheet, place))]
-
-
-def read_sheet(path: Path, name: str, source: Source, notes: list[str]) -> pd.DataFrame:
-    """Cells keep their own type: text stays text, and a formula gives its stored result."""
-    with _workbook(path, source) as book:
-        rows = list(_sheet_rows(book[name], source))
-    frame = _table(rows, source, notes, ragged=True)
-    frame.attrs["decimal"] = _decimal(frame, "?")
-    return frame
-
-
-def _sheet_rows(sheet: Any, place: object) -> Iterator[Row]:
-    sheet.reset_dimensions()  # some programs write a wrong extent, which would cut rows off
-    seen = 0
-    for number, cells in enumerate(sheet.iter_rows(values_only=True), 1):
-        seen += len(cells) + 1
-        if seen > MAX_CELLS:
-            raise InputError(f"{place}: more than {MAX_CELLS:,} cells. Use a GeoPackage.")
-        if any(cell is not None for cell in cells):
-            yield number, cells
-
-
-def _table(rows: list[Row], source: Source, notes: list[str], ragged: bool) -> pd.DataFrame:
+def from_rows(
+    rows: Sequence[Row], source: Source, notes: list[str], ragged: bool, decimal: str = "?"
+) -> pd.DataFrame:
+    """In a `ragged` table a row may be longer than the header. `decimal` is the likely mark."""
     rows = [(number, [_cell(cell) for cell in cells]) for number, cells in rows]
     rows = [row for row in rows if _count(row[1])]
     if not rows:
@@ -133,8 +102,12 @@ def _table(rows: list[Row], source: Source, notes: list[str], ragged: bool) -> p
     if body and plain_name(body[-1][1][0]) in ("total", "totaal"):
         notes.append(f"left out: the total on row {body.pop()[0]}")
     width = max(len(cells) for _, cells in rows[start:]) if ragged else len(header)
-    if width > MAX_COLUMNS and not ragged or width * len(body) > MAX_CELLS:
-        raise InputError(f"{source}: a table may have {MAX_COLUMNS} columns, {MAX_CELLS:,} cells.")
+    if width * len(body) > MAX_CELLS:
+        raise too_many_cells(source)
+    if width > MAX_COLUMNS and not ragged:
+        raise InputError(
+            f"{source}: has {width:,} columns, and may have {MAX_COLUMNS:,}. Remove some."
+        )
     for number, cells in body:
         if _count(cells[width:]):
             raise InputError(
@@ -151,7 +124,9 @@ def _table(rows: list[Row], source: Source, notes: list[str], ragged: bool) -> p
     names = [*header, *[None] * (width - len(header))]
     frame = frame[[i for i in range(width) if names[i] is not None or frame[i].notna().any()]]
     frame.columns = _column_names([(i, names[i]) for i in frame.columns], source, notes)
-    return frame.infer_objects()
+    frame = frame.infer_objects()
+    frame.attrs["decimal"] = _decimal(frame, decimal)
+    return frame
 
 
 def _cell(cell: Any) -> Any:
@@ -166,7 +141,7 @@ def _expected_names(source: Source) -> set[str]:
     return _TELLING_NAMES | {plain_name(name) for name in source.columns.values()}
 
 
-def _header_position(rows: list[Row], source: Source) -> int:
+def _header_position(rows: Sequence[Row], source: Source) -> int:
     """The first row with the most expected names, or else the first that is about full."""
     early = [cells for _, cells in rows[:_HEADER_WITHIN]]
     expected = _expected_names(source)
@@ -174,6 +149,13 @@ def _header_position(rows: list[Row], source: Source) -> int:
     if max(hits) > 1:
         return hits.index(max(hits))
     full = max(map(_count, early))
+    for number, cells in rows[_HEADER_WITHIN : 100 * _HEADER_WITHIN]:
+        # Below a long preamble: a row that is wider than all of it, and has names.
+        if _count(cells) > full and (full == 1 or len(expected & set(map(plain_name, cells))) > 1):
+            raise InputError(
+                f"{source}: the header seems to be on row {number}, but must be within the first "
+                f"{_HEADER_WITHIN} filled rows. Remove the rows above it."
+            )
     wide = [i for i, cells in enumerate(early) if _count(cells) > full * 0.6]
     narrow_header = hits.index(1) if 1 in hits else wide[0]
     return narrow_header if narrow_header <= wide[0] + 2 and 1 in hits else wide[0]

@@ -1,22 +1,37 @@
 """GIS files, read through GDAL."""
 
-import shutil
+import json
+import re
+import sqlite3
 import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import ParseError
 
+import numpy as np
 import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from pipeline.errors import InputError
-from pipeline.readers import registers
+from pipeline.readers import cityjson, domains, downloads, drawings, gml, measures
+from pipeline.readers.loaded import Loaded
 from pipeline.readers.source import Source
 from pipeline.readers.text import decode
 from pipeline.support.files import literal_path
+
+JSON = (".geojson", ".json", ".jsonl")
+_DAMAGE = (
+    DataSourceError,
+    DataLayerError,
+    UnicodeDecodeError,
+    LookupError,
+    sqlite3.Error,
+    ParseError,
+)
 
 
 @contextmanager
@@ -25,9 +40,11 @@ def _gdal(place: object) -> Iterator[list[warnings.WarningMessage]]:
         with warnings.catch_warnings(record=True) as remarks:
             warnings.simplefilter("always")
             yield remarks
-    except (DataSourceError, DataLayerError, UnicodeDecodeError, LookupError) as error:
+    except _DAMAGE as error:
+        # GDAL names the temporary copy that it was given, and advises on its own drivers.
+        cause = re.sub(r"^'.*' (?=not recognized)|\.?;? It might help.*", "", str(error))
         raise InputError(
-            f"{place}: cannot be read ({str(error)[:300]}). Check that it is complete and opens "
+            f"{place}: cannot be read ({cause[:300]}). Check that it is complete and opens "
             "in your GIS, and export it again."
         ) from error
 
@@ -38,26 +55,103 @@ def layer_names(path: Path, place: object) -> list[str]:
     return [name for name in names if name not in ("layer_styles", "qgis_projects")]
 
 
-def read_vector(path: Path, layer: str | None, source: Source, notes: list[str]) -> pd.DataFrame:
-    """A GeoDataFrame, or a DataFrame for a layer without geometry. Curves are straightened."""
-    suffix = path.suffix.lower()
+def gml_layer_names(path: Path, place: object) -> list[str]:
+    with gml.readable_copy(path, place) as copy:
+        return layer_names(copy, place)
+
+
+def drawing_layer_names(path: Path, place: object) -> list[str]:
+    with _gdal(place), literal_path(path) as path:
+        return list(drawings.read_entities(path, None, None)[drawings.LAYER].unique())
+
+
+def read_vector(
+    path: Path, layer: str | None, file: Loaded, kind: str | None, measured: bool
+) -> pd.DataFrame:
+    """A GeoDataFrame, or a DataFrame for a layer without geometry. Curves are straightened.
+
+    What else the file says is added to `file`: its codes, its paging and, if asked, its M values.
+    """
+    suffix, source = path.suffix.lower(), file.source
+    content: Path | bytes | None = None  # where M values may be
     with _gdal(source) as remarks, literal_path(path) as path:
+        coded = domains.of_style_beside(path)
         if suffix in (".shp", ".dbf"):
-            frame = _read_shapefile(path, source, notes)
+            frame, content = _read_shapefile(path, source, file.notes), path
+            coded += domains.of_arcgis_shapefile(frame)
         elif suffix in (".gml", ".xml"):
-            frame = _read_gml(path, layer)
-        elif suffix in (".geojson", ".json"):
+            frame = _read_gml(path, layer, file)
+        elif suffix == ".dxf":
+            frame = drawings.read_entities(path, layer, kind)
+        elif suffix in JSON:
             text, _ = decode(path.read_bytes(), source.path, source.encoding)
-            frame = _read(text.encode("utf-8"))
+            documents = _json_documents(text, source)
+            if documents:
+                file.pages.append(downloads.json_page(documents[0], source))
+                coded += domains.of_arcgis_json(documents[0])
+            if cityjson.is_cityjson(text):
+                frame = cityjson.read_buildings(documents, source)
+            else:
+                # Told that there is more, GDAL would ask a server for it.
+                content = text.replace('"exceededTransferLimit"', '"exceeded"').encode("utf-8")
+                frame = _read(content)
         else:
-            frame = _read(path, layer=layer, fid_as_index=True)
-            key = pyogrio.read_info(path, layer=layer)["fid_column"]
-            # The row key is a column like any other to users, and may be their id.
-            if key and key.lower() in ["id", *map(str.lower, source.columns.values())]:
-                frame[key] = frame.index
+            frame, content = _read_database(path, layer, source), path
+            if suffix in (".gpkg", ".gdb"):
+                of_database = domains.of_geopackage if suffix == ".gpkg" else domains.of_geodatabase
+                coded = of_database(path, str(layer)) + coded
+        frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
+        if measured and content and "geometry" in frame:
+            _, shapes = pyogrio.read_arrow(content, layer=layer, columns=[])  # only this keeps M
+            wkb = pd.Series(shapes.columns[-1].to_pylist(), frame.index, dtype=object)
+            file.measures = measures.from_wkb(wkb, frame.crs)
     said = (str(r.message)[:200] for r in remarks if r.category is RuntimeWarning)
-    notes.extend(f"GDAL: {message}" for message in list(dict.fromkeys(said))[:5])
-    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
+    file.notes.extend(f"GDAL: {message}" for message in list(dict.fromkeys(said))[:5])
+    frame, codes = domains.describe(frame, coded)
+    file.codes |= codes
+    file.notes.extend(f"the codes of '{column}' are read as their descriptions" for column in codes)
+    return frame
+
+
+def straightened(wkt: pd.Series, place: object) -> np.ndarray:
+    """The geometry of WKT with arcs, which shapely cannot read."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, _gdal(place):
+        table = Path(folder) / "arcs.csv"
+        pd.DataFrame({"WKT": wkt, "filler": 0}).to_csv(table, index=False)
+        return _read(table).geometry.to_numpy()
+
+
+def _read_database(path: Path, layer: str | None, source: Source) -> pd.DataFrame:
+    frame = _read(path, layer=layer, fid_as_index=True)
+    key = pyogrio.read_info(path, layer=layer)["fid_column"]
+    # The row key is a column like any other to users, and may be their id.
+    if key and key.lower() in ["id", *map(str.lower, source.columns.values())]:
+        frame[key] = frame.index
+    return frame
+
+
+def _json_documents(text: str, source: Source) -> list[dict[str, Any]]:
+    """The objects in the text, if it says more than its features. Else GDAL alone will do."""
+    says_more = downloads.PAGING_WORDS.search(text) or '"codedValues"' in text
+    if not (says_more or cityjson.is_cityjson(text) or '"features"' not in text):
+        return []
+    documents, decoder, end = [], json.JSONDecoder(strict=False), 0
+    try:
+        while start := re.compile(r"[^\s\x1e]").search(text, end):
+            document, end = decoder.raw_decode(text, start.start())
+            documents.append(document)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{source}: is no JSON, or breaks off ({error}). Download or export it again."
+        ) from error
+    documents = [document for document in documents if isinstance(document, dict)]
+    first = documents[0] if documents else {}
+    if "features" not in first and (answer := first.get("error") or first.get("detail")):
+        raise InputError(
+            f"{source}: this is the error report of a web service ({str(answer)[:200]}). "
+            "Download it again."
+        )
+    return documents
 
 
 def _read(path: Path | bytes, **options: Any) -> pd.DataFrame:
@@ -98,26 +192,10 @@ def _recode(frame: pd.DataFrame, encoding: str, errors: str) -> pd.DataFrame:
     return frame
 
 
-@contextmanager
-def _gml_copy(path: Path) -> Iterator[Path]:
-    """GDAL leaves a .gfs beside a GML file, and trusts an old one."""
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        copy = Path(shutil.copyfile(path, Path(folder) / "copy.gml"))
-        if registers.is_bgt_buildings(path):
-            copy.with_suffix(".gfs").write_text(registers.BGT_BUILDING_SCHEMA, encoding="utf-8")
-        elif path.with_suffix(".xsd").is_file():
-            shutil.copyfile(path.with_suffix(".xsd"), copy.with_suffix(".xsd"))
-        pyogrio.set_gdal_config_options({"GML_DOWNLOAD_SCHEMA": False})
-        yield copy
-
-
-def gml_layer_names(path: Path, place: object) -> list[str]:
-    with _gml_copy(path) as copy:
-        return layer_names(copy, place)
-
-
-def _read_gml(path: Path, layer: str | None) -> pd.DataFrame:
-    if registers.is_bag(path):
+def _read_gml(path: Path, layer: str | None, file: Loaded) -> pd.DataFrame:
+    if gml.is_bag(path):
         return _read(path)
-    with _gml_copy(path) as copy:
+    if page := downloads.gml_page(path, file.source):
+        file.pages.append(page)
+    with gml.readable_copy(path, file.source) as copy:
         return _read(copy, layer=layer)

@@ -15,8 +15,8 @@ from pipeline.stages.dikes import build_dikes
 from pipeline.stages.objects import Objects, survey_objects
 from pipeline.stages.register import with_scan, with_surface
 from pipeline.stages.sections import Sections
+from pipeline.stages.terrain import open_terrain
 from pipeline.support.issues import Issues
-from pipeline.support.messages import dikes as say
 from pipeline.support.workers import Spread, in_turn
 
 if TYPE_CHECKING:
@@ -28,16 +28,6 @@ class Site:
     dikes: list[Dike]
     objects: Objects
     cases: pd.DataFrame
-
-
-def open_terrain(project: Project, paths: list[Path], issues: Issues) -> list[Tile]:
-    tiles = open_tiles(paths, project.crs)
-    if bare := [tile.path.name for tile in tiles if not tile.has_crs]:
-        issues.add(
-            "info",
-            say.TERRAIN_CRS_ASSUMED(count=len(bare), example=bare[0], crs=project.crs),
-        )
-    return tiles
 
 
 def lay_out(
@@ -57,6 +47,6 @@ def lay_out(
     if scan:
         inputs = with_scan(inputs, scan, dikes, previous, issues)
     if inputs.surface:
-        inputs = with_surface(inputs, open_terrain(project, inputs.surface, issues), tiles)
+        inputs = with_surface(inputs, open_terrain(project, inputs, issues, surface=True), tiles)
     objects = survey_objects(project, inputs, dikes, tiles, issues, spread)
     return Site(dikes, objects, couple_to_sections(project, dikes, objects, sections))

@@ -18,10 +18,16 @@ _ABANDONED_AFTER_S = 24 * 3600
 
 
 def matching(pattern: Path) -> list[Path]:
-    """Only * and ? are wild: brackets are ordinary in the names of folders."""
+    """Only * and ? are wild: brackets are ordinary in the names of folders.
+
+    A wild name matches in any letter case, as on Windows: AHN has both .tif and .TIF.
+    """
     if pattern.exists():
         return [pattern]
-    wild = glob.escape(str(pattern)).replace("[*]", "*").replace("[?]", "?")
+    name = glob.escape(pattern.name)
+    if {"*", "?"} & set(pattern.name):
+        name = "".join(f"[{c}{c.swapcase()}]" if c.isascii() and c.isalpha() else c for c in name)
+    wild = str(Path(glob.escape(str(pattern.parent)), name)).replace("[*]", "*").replace("[?]", "?")
     return [Path(name) for name in sorted(glob.glob(wild, recursive=True))]  # noqa: PTH207
 
 

@@ -47,3 +47,43 @@ UNKNOWN_ZONES = Sentence(
     "Traject {traject}, chainage {start:.0f} to {end:.0f} m has unknown zones: {why:text}.",
     "Traject {traject}, metrering {start} tot {end} m heeft onbekende zones: {why}.",
 )
+BY_M_VALUES = Sentence(
+    "{source:name}: its chainage is read by the M values of traject {traject}, {first:g} to "
+    "{last:g}. If it is the distance along the line, as in the results, state `chainage_start`.",
+    "{source}: de metrering is gelezen volgens de M-waarden van traject {traject}, {first} tot "
+    "{last}. Is het de afstand langs de lijn, zoals in de resultaten, geef dan "
+    "`chainage_start` op.",
+)
+NOT_BY_M_VALUES = Sentence(
+    "{source:name}: the M values of traject {traject}, {first:g} to {last:g}, are out of order or "
+    "do not fit its chainage. That is taken as the distance along the line; confirm it with "
+    "`chainage_start`.",
+    "{source}: de M-waarden van traject {traject}, {first} tot {last}, lopen niet op of passen "
+    "niet bij de metrering. Die geldt als afstand langs de lijn; bevestig dat met "
+    "`chainage_start`.",
+)
+PAST_THE_LINE = Sentence(
+    "{source:name}: its chainage runs from {low:.0f} to {high:.0f} m, and the line of traject "
+    "{traject} from {start:.0f} to {end:.0f} m. If the line starts elsewhere, state "
+    "`chainage_start`.",
+    "{source}: de metrering loopt van {low} tot {high} m, en de lijn van traject {traject} van "
+    "{start} tot {end} m. Begint de lijn elders, geef dan `chainage_start` op.",
+)
+SURFACE_AS_TERRAIN = Sentence(
+    "{count:d} terrain tile(s), such as {example}, are named as a surface model (DSM), which has "
+    "roofs and crowns for ground. Use the terrain model (DTM).",
+    "{count} hoogtetegel(s), zoals {example}, heten als een oppervlaktemodel (DSM), dat daken en "
+    "kronen als maaiveld heeft. Gebruik het maaiveldmodel (DTM).",
+)
+UNTAGGED_HOLES = Sentence(
+    "{count:d} terrain tile(s), such as {example}, have patches of exactly {value:g} that are no "
+    "ground. They count as holes. Set that as their nodata value.",
+    "{count} hoogtetegel(s), zoals {example}, hebben vlakken van precies {value} die geen maaiveld "
+    "zijn. Ze tellen als gaten. Stel dat in als hun nodata-waarde.",
+)
+TILES_DISAGREE = Sentence(
+    "The terrain tiles {first} and {second} overlap and differ, by {metres:.2f} m at {x:.0f}, "
+    "{y:.0f}. The first counts, as the finer one or the first listed. Keep only the right edition.",
+    "De hoogtetegels {first} en {second} overlappen en verschillen, met {metres} m op {x}, {y}. De "
+    "eerste telt, als de fijnste of de eerst genoemde. Houd alleen de juiste uitgave.",
+)

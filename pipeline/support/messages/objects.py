@@ -66,3 +66,19 @@ NONE_IN_REACH = Sentence(
     "Geen object ligt in de invloedszone van een dijk. Controleer of de objecten en de "
     "referentielijn van hetzelfde gebied zijn, en of hun coördinatenstelsels kloppen.",
 )
+ROWS_MERGED = Sentence(
+    "{rows:,} rows are repeats or parts of {count:,} object(s), each of which is assessed once.",
+    "{rows} rijen zijn herhalingen of delen van {count} object(en), die elk één keer zijn "
+    "beoordeeld.",
+)
+ROWS_DIFFER = Sentence(
+    "It is in several rows, which disagree. The largest sizes count, and a foundation that differs "
+    "is unknown.",
+    "Staat in meer rijen, die elkaar tegenspreken. De grootste maten tellen, en een fundering die "
+    "verschilt is onbekend.",
+)
+OUTLINES_DIFFER = Sentence(
+    "It has several outlines, and no date tells which is the last. Together they are its "
+    "footprint.",
+    "Heeft meer omtrekken, en geen datum zegt welke de laatste is. Samen zijn ze de omtrek.",
+)

@@ -69,3 +69,74 @@ COLUMNS_GUESSED = Sentence(
     "{source:name}: {guesses:list}. Map them in `columns` if that is wrong.",
     "{source}: {guesses}. Wijs ze toe in `columns` als dat niet klopt.",
 )
+BINARY_COLUMN = Sentence(
+    "{source:name}: the column '{column}' holds binary data, such as photos, and is left out.",
+    "{source}: de kolom '{column}' bevat binaire gegevens, zoals foto's, en is weggelaten.",
+)
+ZERO_IS_EMPTY = Sentence(
+    "{place:name}: 0 is taken for an empty cell, which some programs write that way. If it is a "
+    "result, give a number just above 0.",
+    "{place}: 0 is opgevat als een lege cel, die sommige programma's zo schrijven. Is het een "
+    "resultaat, geef dan een getal net boven 0.",
+)
+ZERO_MAY_BE_EMPTY = Sentence(
+    "{place:name}: 0 counts as a real value, but a shapefile also has it for an empty cell. If it "
+    "means unknown, give the layer as a GeoPackage.",
+    "{place}: 0 telt als een echte waarde, maar staat in een shapefile ook voor een lege cel. "
+    "Betekent het onbekend, geef de laag dan als GeoPackage.",
+)
+
+FEATURES_MISSING = Sentence(
+    "it holds {count:,} of {total:,} features, so {missing:,} are missing",
+    "die bevat {count} van de {total} objecten, dus er ontbreken er {missing}",
+)
+PAGES_MISSING = Sentence(
+    "it says that there are more features than it holds",
+    "die meldt dat er meer objecten zijn dan erin staan",
+)
+INCOMPLETE_ACCEPTED = Sentence(
+    "{source:name}: an incomplete download is accepted: {lack:text}. What it lacks is not "
+    "assessed.",
+    "{source}: een onvolledige download is aanvaard: {lack}. Wat ontbreekt, is niet beoordeeld.",
+)
+
+NO_STATUS = Sentence(
+    "{source:name}: seems to come from the {register}, but cannot be filtered without its status "
+    "column. Planned and removed objects are assessed too.",
+    "{source}: lijkt uit de {register} te komen, maar is zonder statuskolom niet te filteren. Ook "
+    "geplande en verdwenen objecten zijn beoordeeld.",
+)
+NO_END_DATES = Sentence(
+    "{source:name}: seems to come from the BGT, but cannot be filtered by date without "
+    "`eindRegistratie`. Any removed objects in it are assessed too.",
+    "{source}: lijkt uit de BGT te komen, maar is zonder `eindRegistratie` niet op datum te "
+    "filteren. Eventuele verdwenen objecten zijn ook beoordeeld.",
+)
+SNAPSHOT = Sentence(
+    "{source:name}: this layer of the 3DBAG has no status, so its buildings are taken to stand.",
+    "{source}: deze laag van de 3DBAG heeft geen status, dus de gebouwen gelden als bestaand.",
+)
+DATES_UNREAD = Sentence(
+    "{source:name}: {count:,} row(s) cannot be filtered, since '{column}' holds no clear date, "
+    "such as '{value}'. They are assessed. Write dates as 2019-09-15.",
+    "{source}: {count} rij(en) zijn niet te filteren, omdat '{column}' geen duidelijke datum "
+    "bevat, zoals '{value}'. Ze zijn beoordeeld. Schrijf datums als 2019-09-15.",
+)
+STATUS_UNKNOWN = Sentence(
+    "{source:name}: {count:,} row(s) cannot be filtered, since '{column}' holds no status of the "
+    "BAG, such as '{value}'. They are assessed.",
+    "{source}: {count} rij(en) zijn niet te filteren, omdat '{column}' geen status van de BAG "
+    "bevat, zoals '{value}'. Ze zijn beoordeeld.",
+)
+VERSIONS_UNDATED = Sentence(
+    "{source:name}: {count:,} object(s) stand in one version and not in another, and cannot be "
+    "filtered, since no date tells which is the last. They are assessed.",
+    "{source}: {count} object(en) bestaan in de ene versie wel en in de andere niet, en zijn niet "
+    "te filteren, omdat geen datum zegt welke de laatste is. Ze zijn beoordeeld.",
+)
+IDS_ROUNDED = Sentence(
+    "{source:name}: the BAG ids in '{column}' have lost digits, as in a spreadsheet, so versions "
+    "of one building cannot be matched. Export that column as text.",
+    "{source}: de BAG-id's in '{column}' missen cijfers, zoals in een spreadsheet, dus versies van "
+    "één gebouw zijn niet te koppelen. Exporteer die kolom als tekst.",
+)

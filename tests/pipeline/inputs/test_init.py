@@ -1,9 +1,13 @@
+import re
 import shutil
 import tomllib
+import zipfile
 
 import geopandas as gpd
 import pyogrio
 from shapely import LineString
+
+from tests.pipeline.straight_dike import layer, stretch
 
 
 def test_the_draft_of_a_real_dike_runs_once_its_choices_are_made(nwo, shared_data, tmp_path):
@@ -22,8 +26,8 @@ def test_the_draft_of_a_real_dike_runs_once_its_choices_are_made(nwo, shared_dat
         text = text.replace(f"# columns.{line}", f"columns.{line}")
     project.write_text(text, encoding="utf-8")
     assert nwo("run", project, "--outputs", "gpkg").status == 0
-    for layer, count in (("trees", 192), ("buildings", 28)):
-        assert pyogrio.read_info(folder / "results/nwo.gpkg", layer=layer)["features"] == count
+    for name, count in (("trees", 192), ("buildings", 28)):
+        assert pyogrio.read_info(folder / "results/nwo.gpkg", layer=name)["features"] == count
 
 
 def test_an_existing_project_file_is_kept(nwo, tmp_path):
@@ -52,3 +56,18 @@ def test_a_mixed_folder_gives_valid_toml_that_names_what_is_not_used(nwo, tmp_pa
     assert '# surface = ["ahn/R_40AN1.tif"]' in text
     assert '# point_clouds = ["ahn/*.LAZ"]' in text
     assert "broken.gpkg: cannot be read" in text
+
+
+def test_every_file_is_used_or_listed_and_only_likely_results_are_offered(nwo, tmp_path):
+    columns = {"vaknaam": ["A"], "d70": 2e-4, "aandeel": 0.5, "Pf_2050": 1e-4, "norm": "1/300"}
+    layer(tmp_path / "vakken_stph.shp", [stretch()], **columns)
+    others = ["a.stix", "vrtool.db", "traject.risk", "notes.pdf"]
+    for name in others:
+        (tmp_path / name).touch()
+    with zipfile.ZipFile(tmp_path / "M_38CN1.zip", "w") as archive:
+        archive.writestr("M_38CN1.TIF", "")
+    assert nwo("init", tmp_path).status == 0
+    text = (tmp_path / "nwo.toml").read_text(encoding="utf-8")
+    assert re.findall(r"#   (\S+):", text.partition("# Not used:")[2]) == sorted(others)
+    assert re.findall(r'columns.probability = "(\w+)"', text) == ["Pf_2050", "norm"]
+    assert tomllib.loads(text)["inputs"]["terrain"] == ["M_38CN1.zip"]
