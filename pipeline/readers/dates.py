@@ -1,40 +1,27 @@
 """Dates as registers and spreadsheets write them, in any order."""
 
+import math
 import re
+from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
 
-from pipeline.readers.values import filled, texts
+from pipeline.readers.values import NO_VALUE
 
-_MONTHS = [
-    "jan",
-    "feb",
-    "m(?:aa?r|rt)",
-    "apr",
-    "m(?:ay|ei)",
-    "jun",
-    "jul",
-    "aug",
-    "sep",
-    "o[ck]t",
-    "nov",
-    "dec",
-]
-_TIME = (
-    r"(?:[t, ]+(?P<hour>\d\d?)[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d))?.*| ?z|[+-]\d\d:?\d\d)?"
+_MONTHS = r"(jan)|(feb)|(maa?r|mrt)|(apr)|(may|mei)|(jun)|(jul)|(aug)|(sep)|(o[ck]t)|(nov)|(dec)"
+_TIME = r"(?:[t, ]+(\d\d?)[:.](\d\d)(?:[:.](\d\d))?.*| ?z|[+-]\d\d:?\d\d)?"
+_YEAR_FIRST = re.compile(
+    rf"(\d{{4}})[-/. ](\d\d?)[-/. ](\d\d?){_TIME}"
+    r"|(19\d\d|2\d{3}|9999)(0[1-9]|1[0-2])([0-3]\d)(?:t?(\d\d)(\d\d)(\d\d)\d{0,3}z?|\.0)?"
 )
-_YEAR_FIRST = r"(?P<year>\d{4})[-/. ](?P<month>\d\d?)[-/. ](?P<day>\d\d?)" + _TIME
-_PACKED = (
-    r"(?P<year>19\d\d|2\d{3}|9999)(?P<month>[01]\d)(?P<day>[0-3]\d)"
-    r"(?:t?(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)\d{0,3}z?)?"
+_YEAR_LAST = re.compile(
+    rf"(\d\d?)[-/. ](\d\d?)[-/. ](\d{{4}}|\d\d){_TIME}|(\d\d?)(\d\d)((?:19|20)\d\d)(?:\.0)?"
 )
-_YEAR_LAST = r"(?P<day>\d\d?)[-/. ](?P<month>\d\d?)[-/., ]+(?P<year>\d{4}|\d\d)" + _TIME
-_PACKED_YEAR_LAST = r"(?P<day>\d\d?)(?P<month>\d\d)(?P<year>(?:19|20)\d\d)"
-_PARTS = ["year", "month", "day", "hour", "minute", "second"]
 # What programs write for an empty date.
-_NO_DATE = (
-    r"[-0/.: t]+|nat|(\d\d?[-/.]\d\d?[-/.])?(0001|1899|1900)\b.*|1970-01-01.*|18991230|19000101"
+_NO_DATE = re.compile(
+    rf"{NO_VALUE}|[-0/.: t]+|nat|<na>|(\d\d?[-/.]\d\d?[-/.])?(0001|1899|1900)\b.*|1970-01-01.*"
+    "|18991230|19000101"
 )
 
 
@@ -44,70 +31,55 @@ def read_dates(cells: pd.Series) -> pd.DataFrame:
     The two differ for 03-04-2020 if no other cell shows whether the day comes first. They are
     numbers that sort as time does, such as 20200403120000, and NaN for a cell that is no date.
     """
-    if cells.dtype.kind == "M":
-        cells = cells.dt.tz_localize(None).astype("string")
-    position, distinct = pd.factorize(texts(cells).fillna(""))
-    text = (
-        pd.Series(distinct, dtype="string")
-        .str.lower()
-        .str.replace(r"^(\d+)\.0+$", r"\1", regex=True)
-    )
-    stated = filled(text) & ~text.str.fullmatch(_NO_DATE).to_numpy(bool)
-    text = _with_month_numbers(text.where(stated, ""))
-
-    certain = _moment(_parts(text, _YEAR_FIRST))
-    for read in (lambda rest: _moment(_parts(rest, _PACKED)), _counted):
-        certain = certain.fillna(read(text[certain.isna()]))
-    rest = text[certain.isna()]
-    parts = _parts(rest, _YEAR_LAST).fillna(_parts(rest, _PACKED_YEAR_LAST))
-    day_first = _moment(parts)
-    month_first = _moment(parts.rename(columns={"day": "month", "month": "day"}))
-    shows_day_first = (day_first.notna() & month_first.isna()).any()
-    if shows_day_first != (month_first.notna() & day_first.isna()).any():
+    position, distinct = pd.factorize(cells, use_na_sentinel=False)
+    written = [str(cell).strip().lower() for cell in distinct]
+    stated = np.array([not _NO_DATE.fullmatch(text) for text in written], bool)
+    readings = np.array([_readings(text) for text in written]).reshape(-1, 2)
+    day_first, month_first = np.where(stated, readings.T, np.nan)
+    shows_day_first = (np.isnan(month_first) & ~np.isnan(day_first)).any()
+    if shows_day_first != (np.isnan(day_first) & ~np.isnan(month_first)).any():
         day_first = month_first = day_first if shows_day_first else month_first
-    moments = pd.DataFrame(
-        {
-            "earliest": certain.fillna(np.fmin(day_first, month_first)),
-            "latest": certain.fillna(np.fmax(day_first, month_first)),
-            "stated": stated,
-        }
-    )
-    return moments.iloc[position].set_axis(cells.index)
+    moments = {
+        "earliest": np.fmin(day_first, month_first),
+        "latest": np.fmax(day_first, month_first),
+        "stated": stated,
+    }
+    return pd.DataFrame({name: values[position] for name, values in moments.items()}, cells.index)
 
 
 def end_of_today() -> float:
-    return float(pd.Timestamp.today().strftime("%Y%m%d235959"))
+    return _moment(*datetime.now().timetuple()[:3], 23, 59, 59)
 
 
-def _with_month_numbers(text: pd.Series) -> pd.Series:
-    """ "15 sep 2019" and "Sep 15, 2019" become 2019-9-15."""
-    named = text.str.contains("[a-z]{3}")
-
-    def numbered(cell: str) -> str:
-        month = next((n for n, name in enumerate(_MONTHS, 1) if re.search(name, cell)), None)
-        numbers = re.findall(r"\d+", cell)[:2]
-        if month is None or len(numbers) < 2:
-            return cell
-        year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
-        return f"{year.rjust(3, '0').rjust(4, '2')}-{month}-{day}"
-
-    return text.mask(named, text[named].map(numbered)) if named.any() else text
-
-
-def _parts(text: pd.Series, pattern: str) -> pd.DataFrame:
-    parts = text.str.extract(f"^{pattern}$", flags=re.ASCII).reindex(columns=_PARTS)
-    return parts.astype("string").replace("", None).astype("Float64").astype(float)
+def _readings(text: str) -> tuple[float, float]:
+    """The moment if the day comes before the month, and if it comes after."""
+    if found := _YEAR_FIRST.fullmatch(text):
+        moment = _moment(*(int(part) for part in found.groups() if part))
+    elif found := _YEAR_LAST.fullmatch(text):
+        first, second, year, *time = (int(part) for part in found.groups() if part)
+        return _moment(year, second, first, *time), _moment(year, first, second, *time)
+    elif (found := re.search(_MONTHS, text)) and len(numbers := re.findall(r"\d{1,4}", text)) > 1:
+        year, day = map(int, numbers[:2] if len(numbers[0]) == 4 else numbers[1::-1])
+        moment = _moment(year, found.lastindex or 0, day)
+    else:
+        moment = _counted(text)
+    return moment, moment
 
 
-def _moment(parts: pd.DataFrame) -> pd.Series:
-    parts = parts.assign(year=parts["year"].mask(parts["year"] < 100, parts["year"] + 2000))
-    real = parts["month"].between(1, 12) & parts["day"].between(1, 31)
-    return (parts[_PARTS].fillna(0) @ 100.0 ** np.arange(5, -1, -1)).where(real)
+def _moment(
+    year: int, month: int, day: int, hour: int = 0, minute: int = 0, second: int = 0
+) -> float:
+    if not (1 <= month <= 12 and 1 <= day <= 31):
+        return math.nan
+    year += 2000 if year < 100 else 0
+    return (year * 1e4 + month * 100 + day) * 1e6 + hour * 1e4 + minute * 100 + second
 
 
-def _counted(text: pd.Series) -> pd.Series:
+def _counted(text: str) -> float:
     """Excel counts days from 1900, and ArcGIS milliseconds from 1970."""
-    count = pd.to_numeric(text.str.replace(",", "."), errors="coerce").astype(float)
-    seconds = ((count - 25569) * 86400).where(count.between(30_000, 80_000))
-    seconds = seconds.fillna((count / 1000).where(count.between(1e11, 5e12)))
-    return pd.to_datetime(seconds.round(), unit="s").dt.strftime("%Y%m%d%H%M%S").astype(float)
+    count = float(text.replace(",", ".")) if re.fullmatch(r"\d+([.,]\d+)?", text) else 0
+    if 30_000 < count < 80_000:
+        return _moment(*(datetime(1899, 12, 30) + timedelta(days=count)).timetuple()[:6])
+    if 1e11 < count < 5e12:
+        return _moment(*(datetime(1970, 1, 1) + timedelta(milliseconds=count)).timetuple()[:6])
+    return math.nan

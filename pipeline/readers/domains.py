@@ -1,9 +1,7 @@
 """Field domains: a column stores the code 4, and the user's GIS shows "15 tot 18 m."."""
 
 import re
-import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
@@ -64,24 +62,32 @@ def _code(value: object) -> str:
 
 def of_geopackage(path: Path, layer: str) -> list[Domain]:
     """Those of the standard's schema extension, then those of the layer's default QGIS style."""
-    with closing(sqlite3.connect(path)) as base:
-        tables = {name.lower() for (name,) in base.execute("SELECT name FROM sqlite_master")}
-        listed: dict[str, dict[object, str | None]] = {}
-        if {"gpkg_data_columns", "gpkg_data_column_constraints"} <= tables:
-            for column, code, text in base.execute(
-                "SELECT c.column_name, d.value, d.description FROM gpkg_data_columns c "
-                "JOIN gpkg_data_column_constraints d USING (constraint_name) "
-                "WHERE lower(c.table_name) = lower(?) AND lower(d.constraint_type) = 'enum'",
-                [layer],
-            ):
+    tables = {name.lower() for (name,) in _query(path, "SELECT name FROM sqlite_master")}
+    listed: dict[str, dict[object, str | None]] = {}
+    if {"gpkg_data_columns", "gpkg_data_column_constraints"} <= tables:
+        for table, column, code, text in _query(
+            path,
+            "SELECT c.table_name, c.column_name, d.value || '', coalesce(d.description, '') "
+            "FROM gpkg_data_columns c JOIN gpkg_data_column_constraints d USING (constraint_name) "
+            "WHERE lower(d.constraint_type) = 'enum'",
+        ):
+            if table.lower() == layer.lower():
                 listed.setdefault(column, {})[code] = text
-        domains = [Domain(column, descriptions) for column, descriptions in listed.items()]
-        if "layer_styles" in tables:
-            for (style,) in base.execute(
-                "SELECT styleQML FROM layer_styles WHERE f_table_name = ? AND useAsDefault", [layer]
-            ):
-                domains += _of_qgis_style(style or "")
+    domains = [Domain(column, descriptions) for column, descriptions in listed.items()]
+    if "layer_styles" in tables:
+        for table, style in _query(
+            path,
+            "SELECT f_table_name, styleQML FROM layer_styles "
+            "WHERE useAsDefault AND styleQML LIKE '%ValueMap%'",
+        ):
+            domains += _of_qgis_style(style) if table == layer else []
     return domains
+
+
+def _query(path: Path, sql: str) -> list[tuple[str, ...]]:
+    """Through GDAL, which also opens a file that is in use or on a read-only share."""
+    *_, columns = pyogrio.raw.read(path, sql=sql, read_geometry=False)
+    return [tuple(map(str, row)) for row in zip(*columns, strict=True)]
 
 
 def of_style_beside(path: Path) -> list[Domain]:

@@ -18,7 +18,9 @@ from pipeline.support.messages import reading as say
 _TOTALS = ("numberMatched", "totalFeatures", "numberReturned", "numberOfFeatures")
 # Parsing a file once more is slow, so that is done only if it has one of these words.
 PAGING_WORDS = re.compile(
-    "|".join((*_TOTALS, "exceededTransferLimit", '"(?:next|prev|previous)"', " (?:next|previous)="))
+    "|".join(
+        (*_TOTALS, "exceededTransferLimit", '"(?:self|next|prev|previous)"', " (?:next|previous)=")
+    )
 )
 _TAIL_BYTES = 16384
 

@@ -2,11 +2,12 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import pandas as pd
 
-from pipeline.readers.values import bare_name, texts
+from pipeline.readers.values import bare_name
 
 BAG_ID = r"[0-9]{4}10[0-9]{10}"
 _SPELT_BAG_ID = r"(NL\.IMBAG\.Pand\.)?[0-9]{1,4}10[0-9]{10}"
@@ -125,7 +126,7 @@ def _bag(frame: pd.DataFrame) -> Register | None:
 
 def words(cells: pd.Series) -> pd.Series:
     """Each cell's letters and digits, without the code list that precedes it in "niet-bgt:haag"."""
-    text = texts(cells).fillna("")
+    text = cells.astype("string").fillna("")
     return text.map({cell: bare_name(re.split("[:/#]", cell)[-1]) for cell in text.unique()})
 
 
@@ -149,14 +150,18 @@ def _named(frame: pd.DataFrame, *names: str) -> list[str]:
     found = []
     for name in map(bare_name, names):
         for column in frame.columns:
-            whole, last = bare_name(column), bare_name(re.split(r"[.|:/]", str(column))[-1])
-            is_cut = (
-                len(str(column)) == _SHAPEFILE_NAME and len(whole) > 7 and name.startswith(whole)
-            )
+            whole, last = _spellings(str(column))
+            is_cut = len(column) == _SHAPEFILE_NAME and len(whole) > 7 and name.startswith(whole)
             after_path = len(name) > 7 and whole.endswith(name)
             if name in (whole, last) or is_cut or after_path:
                 found.append(column)
     return list(dict.fromkeys(found))
+
+
+@lru_cache(maxsize=4096)
+def _spellings(column: str) -> tuple[str, str]:
+    """The letters and digits of the whole name, and of its last part."""
+    return bare_name(column), bare_name(re.split(r"[.|:/]", column)[-1])
 
 
 def _holding(frame: pd.DataFrame, pattern: str, in_name: str) -> list[str]:
@@ -164,7 +169,7 @@ def _holding(frame: pd.DataFrame, pattern: str, in_name: str) -> list[str]:
     found = []
     for name, cells in frame.head(_SAMPLE).items():
         if in_name in str(name).lower() and name != "geometry":
-            text = texts(cells).dropna()
+            text = [str(cell).strip().removesuffix(".0") for cell in cells.dropna()]
             if sum(bool(re.fullmatch(pattern, cell)) for cell in text) > len(text) / 2:
                 found.append(str(name))
     return found

@@ -149,9 +149,10 @@ def _header_position(rows: Sequence[Row], source: Source) -> int:
     if max(hits) > 1:
         return hits.index(max(hits))
     full = max(map(_count, early))
-    for number, cells in rows[_HEADER_WITHIN : 100 * _HEADER_WITHIN]:
-        # Below a long preamble: a row that is wider than all of it, and has names.
-        if _count(cells) > full and (full == 1 or len(expected & set(map(plain_name, cells))) > 1):
+    for number, cells in [] if 1 in hits else rows[_HEADER_WITHIN : 20 * _HEADER_WITHIN]:
+        # Below a long preamble, which may have suggested another separator than the table's.
+        names = re.split(r"\s*[;,|\t]\s*", ";".join(map(str, cells)).casefold())
+        if _count(cells) > full == 1 or len(expected.intersection(names)) > 1:
             raise InputError(
                 f"{source}: the header seems to be on row {number}, but must be within the first "
                 f"{_HEADER_WITHIN} filled rows. Remove the rows above it."

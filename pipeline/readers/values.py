@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from pipeline.errors import CellError, InputError, suggest
 from pipeline.support.messages import places
 from pipeline.support.messages import reading as say
 
-_NO_VALUE = r"(?i)|[-–—?]+|n\.?v\.?t\.?|#?n/?[ab]|nan|<?null>?|none|onbekend|unknown"
+NO_VALUE = r"(?i)|[-–—?]+|n\.?v\.?t\.?|#?n/?[ab]|nan|<?null>?|none|onbekend|unknown"
 _INVISIBLE = "[\u200b\u200e\u200f\u2060\ufeff]"
 _UNIT = r"[(\[](m|rd|rd new|m rd)[)\]]"
 _PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
@@ -169,6 +170,7 @@ def try_probabilities(series: pd.Series, decimal: str | None = None) -> pd.Serie
     return pd.Series(values, series.index, name=series.name)
 
 
+@lru_cache
 def parse_probability(text: str | float) -> float:
     """One probability. Anything else is a ValueError."""
     value = float(try_probabilities(pd.Series([text], dtype=object)).iloc[0])
@@ -180,7 +182,7 @@ def parse_probability(text: str | float) -> float:
 def filled(series: pd.Series) -> np.ndarray:
     if series.dtype.kind in "fiub" or series.isna().all():
         return series.notna().to_numpy()
-    return ~_tidy(series).str.fullmatch(_NO_VALUE).to_numpy(dtype=bool)
+    return ~_tidy(series).str.fullmatch(NO_VALUE).to_numpy(dtype=bool)
 
 
 def _refuse(series: pd.Series, bad: pd.Series, place: str, fault: Text, remedy: Text) -> None:

@@ -2,7 +2,6 @@
 
 import json
 import re
-import sqlite3
 import tempfile
 import warnings
 from collections.abc import Iterator
@@ -29,7 +28,6 @@ _DAMAGE = (
     DataLayerError,
     UnicodeDecodeError,
     LookupError,
-    sqlite3.Error,
     ParseError,
 )
 

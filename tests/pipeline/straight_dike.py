@@ -61,7 +61,7 @@ def collection(rows, **members):
 
 def write_project(folder, sections=None, traject="", **inputs):
     """An input is a file name, or TOML if it starts with { or [."""
-    table(folder / "line.csv", "wkt", f'"{stretch().wkt}"')
+    table(folder / "line.csv", "wkt", f'"SRID=28992;{stretch().wkt}"')
     inputs = {"reference_line": "line.csv"} | inputs
     lines = (f"{k} = {v if v[0] in '{[' else json.dumps(v)}" for k, v in inputs.items())
     block = f'[[sections]]\nmechanism = "STBI"\n{sections}' if sections else ""

@@ -47,11 +47,11 @@ def with_domains(path, **columns):
 
 
 def coded_trees(path, codes=(2, 1), **more):
-    return layer(path, [point(20 * n) for n in range(len(codes))], hoogte=list(codes), **more)
+    return layer(path, [point(20 * n) for n in range(len(codes))], hoogte=np.array(codes), **more)
 
 
 def geopackage(folder):
-    return with_domains(coded_trees(folder / "bomen.gpkg"), hoogte=CLASSES)
+    return with_domains(coded_trees(folder / "bomen.gpkg", np.int32([2, 1])), hoogte=CLASSES)
 
 
 def zipped_geodatabase(folder):
@@ -155,7 +155,7 @@ def test_results_of_sections(tmp_path, role, codes, column, meant):
     lines = [stretch(0, 200), stretch(200, 400)]
     with_domains(layer(tmp_path / "v.gpkg", lines, id=["A", "B"], u=list(codes)), u=codes)
     found = read(tmp_path, sections=f'path = "v.gpkg"\ncolumns = {{ {role} = "u" }}').sections
-    assert list(found[column]) == pytest.approx(meant, rel=1e-3)
+    assert list(found[column]) == (pytest.approx(meant, rel=1e-3) if column == "p_ref" else meant)
 
 
 def test_a_code_with_words_for_a_description_is_no_number(tmp_path):

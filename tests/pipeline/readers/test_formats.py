@@ -56,6 +56,7 @@ def drawing(path):
 
     symbol = entity("LINE", "0", 10, -1, 20, 0, 11, 5, 21, 0)
     values = [
+        *(0, "SECTION", 2, "HEADER", 9, "$ACADVER", 1, "AC1015", 0, "ENDSEC"),
         *(0, "SECTION", 2, "BLOCKS", 0, "BLOCK", 2, "boom", *symbol, 0, "ENDBLK", 0, "ENDSEC"),
         *(0, "SECTION", 2, "ENTITIES"),
         *polyline("Binnenkruin", 0, (0, 4), (400, 4)),
