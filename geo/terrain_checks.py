@@ -10,7 +10,7 @@ from geo.terrain import Tile, patches, sample
 
 _PATCH_M = 200.0
 _MOST_PATCHES = 8  # per tile; a tile without a nodata value gets eight times as many
-_HOLE_VALUES = (0, -1, -99, -100, -128, 99, 255, 999)  # that programs write for "no level"
+_HOLE_VALUES = (0, -99, -100, -128, 99, 255, 999)  # that programs write for "no level"
 _LEAST_CLIFF_M = 0.25
 _DUTCH_LEVELS_M = (-70, 330)  # the bed of the Westerschelde; the Vaalserberg
 _RUN_M = 10.0

@@ -212,7 +212,7 @@ def _without_thousands(value: object) -> object:
 
 def _other_names(found: list[Table]) -> dict[str, str]:
     """The id of a section by the code and by the description that a domain gives it."""
-    names = {}
+    names: dict[str, str] = {}
     for table in found:
         codes = table.codes.get(table.columns["id"], {})
         for text, id_ in zip(table.text("id"), table.ids(), strict=True):

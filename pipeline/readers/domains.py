@@ -131,14 +131,14 @@ def of_definitions(items: Iterable[tuple[str, str]], layer: str) -> list[Domain]
     subtypes = {subtype.findtext("SubtypeCode", ""): subtype for subtype in table.iter("Subtype")}
     for code, subtype in subtypes.items():
         for field in subtype.iter("SubtypeFieldInfo"):
-            descriptions = coded.get(field.findtext("DomainName"), {})
+            descriptions = coded.get(field.findtext("DomainName", ""), {})
             column = field.findtext("FieldName", "")
             domains.append(Domain(column, descriptions, (subtype_column, code)))
     names = {code: subtype.findtext("SubtypeName") for code, subtype in subtypes.items()}
     domains.append(Domain(subtype_column, names))
     for field in table.iter("GPFieldInfoEx"):
         domains.append(
-            Domain(field.findtext("Name", ""), coded.get(field.findtext("DomainName"), {}))
+            Domain(field.findtext("Name", ""), coded.get(field.findtext("DomainName", ""), {}))
         )
     return domains
 

@@ -61,7 +61,9 @@ def _is_limited(stated: dict[str, Any]) -> bool:
 
 def _links(document: dict[str, Any]) -> Iterator[tuple[str, str]]:
     """Each relation and its address, from a list of links or from links by name."""
-    pairs = [(name, document.get(name)) for name in ("next", "prev", "previous")]
+    pairs: list[tuple[Any, Any]] = [
+        (name, document.get(name)) for name in ("next", "prev", "previous")
+    ]
     for links in (document.get("links"), document.get("_links")):
         if isinstance(links, dict):
             pairs += links.items()

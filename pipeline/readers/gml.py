@@ -16,19 +16,17 @@ _GML = "http://www.opengis.net/gml"
 _BGT_FIELDS = ("identificatieBAGPND", "bronhouder", "bgt-status", "relatieveHoogteligging")
 _BGT_TIMES = ("tijdstipRegistratie", "eindRegistratie")
 _STUF_TYPES = {"PND": "Pand", "VGO": "VegetatieObject", "OBW": "OverigBouwwerk"}
-# XML that users take for data, by a mark near its start: what it is, and what to do.
+# XML that users take for data, by its first element: what it is, and what to do.
 _NO_DATA = {
-    rb"BAG-Extract-Deelbestand-LVC|bag-verstrekkingen/extract-deelbestand-lvc/v2009": (
+    "BAG-Extract-Deelbestand": (
         "an extract of BAG 1.0, a format that has been withdrawn. Download a BAG 2.0 extract"
     ),
-    rb"<[\w:-]*(?:mutatieBericht|bagMutaties|bgtMutaties)": (
+    "mutatieBericht|Mutaties": (
         "a list of changes to a register, not the register. Download the whole of your area"
     ),
-    rb"<[\w:]*(?:Service)?ExceptionReport": (
-        "the error report of a web service. Read it, and download again"
-    ),
-    rb"<[\w:]*Capabilities": "the description of a web service. Download its features",
-    rb"(?i)<html": "a web page. Download the data itself",
+    "ExceptionReport": "the error report of a web service. Read it, and download again",
+    "Capabilities": "the description of a web service. Download its features",
+    "^html$": "a web page. Download the data itself",
 }
 
 
@@ -51,12 +49,15 @@ def has_members(path: Path) -> bool:
 def why_no_data(path: Path) -> str | None:
     """What this is, if it is XML without features."""
     head = _head(path)
+    first = re.search(rb"<([A-Za-z][\w:.-]*)", re.sub(rb"(?s)<!--.*?-->", b"", head))
+    if first is None:
+        return None
+    root = first[1].decode()
     for mark, what in _NO_DATA.items():
-        if re.search(mark, head):
+        if re.search(mark, root, re.IGNORECASE):
             return what
-    root = re.search(rb"<([A-Za-z][\w:.-]*)", head)
-    if root and not re.search(rb"opengis\.net/(city)?gml|<gml:|CityModel", head):
-        return f"XML of the kind <{root[1].decode()}>, and no GML. Give a file with the features"
+    if not re.search(rb"opengis\.net/(city)?gml|<gml:|CityModel", head):
+        return f"XML of the kind <{root}>, and no GML. Give a file with the features"
     return None
 
 
