@@ -86,7 +86,7 @@ def _same_form(address: str) -> str:
 def _total(stated: dict[str, Any], has_other_pages: bool) -> int | None:
     """Without other pages, the number that was returned is the whole."""
     names = _TOTALS[:2] if has_other_pages else _TOTALS
-    counts = [str(stated.get(name)) for name in names]
+    counts = [str(stated.get(name)).strip().removesuffix(".0") for name in names]
     return max((int(count) for count in counts if re.fullmatch("[0-9]{1,15}", count)), default=None)
 
 

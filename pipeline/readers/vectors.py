@@ -82,17 +82,8 @@ def read_vector(
         elif suffix == ".dxf":
             frame = drawings.read_entities(path, layer, kind)
         elif suffix in JSON:
-            text, _ = decode(path.read_bytes(), source.path, source.encoding)
-            documents = _json_documents(text, source)
-            if documents:
-                file.pages.append(downloads.json_page(documents[0], source))
-                coded += domains.of_arcgis_json(documents[0])
-            if cityjson.is_cityjson(text):
-                frame = cityjson.read_buildings(documents, source)
-            else:
-                # Told that there is more, GDAL would ask a server for it.
-                content = text.replace('"exceededTransferLimit"', '"exceeded"').encode("utf-8")
-                frame = _read(content)
+            frame, content, stated = _read_json(path, file)
+            coded += stated
         else:
             frame, content = _read_database(path, layer, source), path
             if suffix in (".gpkg", ".gdb"):
@@ -128,11 +119,31 @@ def _read_database(path: Path, layer: str | None, source: Source) -> pd.DataFram
     return frame
 
 
-def _json_documents(text: str, source: Source) -> list[dict[str, Any]]:
-    """The objects in the text, if it says more than its features. Else GDAL alone will do."""
+def _read_json(path: Path, file: Loaded) -> tuple[pd.DataFrame, bytes | None, list[domains.Domain]]:
+    """The rows, the bytes that GDAL read them from, and their domains."""
+    source = file.source
+    text, _ = decode(path.read_bytes(), source.path, source.encoding)
+    is_city = cityjson.is_cityjson(text)
     says_more = downloads.PAGING_WORDS.search(text) or '"codedValues"' in text
-    if not (says_more or cityjson.is_cityjson(text) or '"features"' not in text):
-        return []
+    documents = _documents(text, source) if says_more or is_city or '"features"' not in text else []
+    file.pages += [downloads.json_page(first, source) for first in documents[:1]]
+    if is_city:
+        return cityjson.read_buildings(documents, source), None, []
+    # Told that there is more, GDAL would ask a server for it.
+    content = text.replace('"exceededTransferLimit"', '"exceeded"').encode("utf-8")
+    frame = _read(content)
+    if len(frame) < text.count('"geometry"'):  # GDAL skips a faulty feature without a word
+        listed = (documents or _documents(text, source) or [{}])[0].get("features")
+        if isinstance(listed, list) and len(listed) > len(frame):
+            raise InputError(
+                f"{source}: {len(listed) - len(frame):,} of its {len(listed):,} features cannot be "
+                'read. Each needs "type": "Feature". Export it again.'
+            )
+    return frame, content, domains.of_arcgis_json(documents[0]) if documents else []
+
+
+def _documents(text: str, source: Source) -> list[dict[str, Any]]:
+    """The objects in the text: one, or one on each line."""
     documents, decoder, end = [], json.JSONDecoder(strict=False), 0
     try:
         while start := re.compile(r"[^\s\x1e]").search(text, end):

@@ -41,7 +41,7 @@ def arcgis(exceeded):
 
 PARTIAL = {
     "matched.json": (geojson(numberMatched=1502, numberReturned=2), "1,500 are missing"),
-    "geoserver.geojson": (geojson(totalFeatures=5), "3 are missing"),
+    "geoserver.geojson": (geojson(totalFeatures=5.0), "3 are missing"),
     "ogc_api.json": (geojson(links=NEXT, numberReturned=2), "more features"),
     "hal.json": (geojson(_links={"next": {"href": "page=2"}}), "more features"),
     "last_page.json": (geojson(links=[{"rel": "prev", "href": "items"}]), "more features"),
@@ -121,10 +121,11 @@ def test_one_page_twice_is_not_two_pages(tmp_path):
         ("a.json", '{"error": {"message": "Token Required"}}', "error report.*Token Required"),
         ("a.json", geojson(numberMatched=2)[:-9] + '"next"', "breaks off"),
         ("a.gml", wfs('numberMatched="2"')[:-40], "a.gml"),
+        ("a.json", geojson().replace('"Feature"', '"boom"', 1), "1 of its 2 features"),
         ("a.gml", "<ows:ExceptionReport/>", "error report"),
         ("a.gml", "<!DOCTYPE html><html></html>", "web page"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_failed_download_is_called_so(tmp_path, name, text, cause):
     table(tmp_path / name, text)
