@@ -9,7 +9,6 @@ import shapely
 from geo.terrain import Tile, patches, sample
 
 _PATCH_M = 200.0
-_MOST_PATCHES = 8  # per tile; a tile without a nodata value gets eight times as many
 _HOLE_VALUES = (0, -99, -100, -128, 99, 255, 999)  # that programs write for "no level"
 _LEAST_CLIFF_M = 0.25
 _DUTCH_LEVELS_M = (-70, 330)  # the bed of the Westerschelde; the Vaalserberg
@@ -33,11 +32,14 @@ class Disagreement(NamedTuple):
     y: float
 
 
-def inspect(tile: Tile, dike: np.ndarray, in_netherlands: bool, surface: bool) -> Findings:
-    """Look at the tile round some of the points `dike`, which are in order of x."""
-    near = _near(dike, tile.bounds, _PATCH_M / 2)
+def inspect(
+    tile: Tile, dike: np.ndarray, looks: int, in_netherlands: bool, surface: bool
+) -> Findings:
+    """Look at the tile round at most `looks` of the points `dike`, which are in order of x."""
+    near = _near(dike, tile.bounds, 0)
+    near = near if len(near) else _near(dike, tile.bounds, _PATCH_M / 2)
     _, first = np.unique(near // _PATCH_M, axis=0, return_index=True)
-    centres = _spread(near[np.sort(first)], _MOST_PATCHES * (1 if tile.has_nodata else 8))
+    centres = _spread(near[np.sort(first)], looks)
     grids = list(patches(tile, centres, _PATCH_M))
     hole = None if surface else _hole_value(grids, tile)
     if hole is not None:
@@ -64,7 +66,8 @@ def _near(points: np.ndarray, bounds: tuple[float, ...], margin: float) -> np.nd
 
 
 def _spread(points: np.ndarray, most: int) -> np.ndarray:
-    return points[:: len(points) // most + 1]
+    step = max(1, -(-len(points) // most))
+    return points[step // 2 :: step]
 
 
 def _both_ways(grids: list[np.ndarray]) -> Iterator[np.ndarray]:

@@ -108,7 +108,7 @@ def gml_page(path: Path, source: Source) -> Page | None:
                 open_tags.append(element.tag.lower())
                 continue
             open_tags.pop()
-            if len(open_tags) == 2 and open_tags[1].endswith(("member", "members")):
+            if _is_feature(element.tag.lower(), open_tags):
                 features[hash((*element.attrib.values(), *element.itertext()))] += 1
                 element.clear()
     except (ElementTree.ParseError, ValueError) as error:
@@ -117,6 +117,13 @@ def gml_page(path: Path, source: Source) -> Page | None:
         ) from error
     cut_off, follows = truncated or bool(stated.get("next")), bool(stated.get("previous"))
     return Page(source, features, _total(stated, cut_off or follows), cut_off, follows)
+
+
+def _is_feature(tag: str, parents: list[str]) -> bool:
+    """Asked for several types, a WFS gives a collection of collections."""
+    in_member = len(parents) > 1 and parents[-1].endswith(("member", "members"))
+    in_collection = len(parents) == 2 or in_member and parents[-2].endswith("featurecollection")
+    return in_member and in_collection and not tag.endswith("featurecollection")
 
 
 def check_complete(pages: list[Page], issues: Issues) -> None:

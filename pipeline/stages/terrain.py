@@ -9,7 +9,7 @@ import numpy as np
 from pyproj import CRS
 
 from geo.terrain import Grid, Tile, open_tiles, quiet_rasters
-from geo.terrain_checks import disagreements, inspect
+from geo.terrain_checks import Findings, disagreements, inspect
 from pipeline.errors import InputError
 from pipeline.inputs import Inputs
 from pipeline.inputs.project import Project
@@ -18,6 +18,8 @@ from pipeline.support.issues import Issues
 from pipeline.support.messages import dikes as say
 
 _MOST_DISAGREEMENTS = 20  # that are reported; each takes reading two tiles
+_LOOKS = 24  # shared among the tiles, with at least one for each
+_MORE_WITHOUT_NODATA = 4
 _VERTICES_PER_POINT = 20  # a reference line has one every 2 m
 
 
@@ -60,8 +62,13 @@ def _inspected(
 ) -> list[Tile]:
     """The tiles, with their untagged holes. Levels that are no metres stop the run."""
     in_rd = CRS.from_user_input(project.crs).to_epsg() == 28992
+
+    def look_at(tile: Tile) -> Findings:
+        looks = max(1, _LOOKS // len(tiles)) * (1 if tile.has_nodata else _MORE_WITHOUT_NODATA)
+        return inspect(tile, dike, looks, in_rd, surface)
+
     with quiet_rasters(), ThreadPoolExecutor(os.cpu_count()) as pool:
-        findings = list(pool.map(lambda tile: inspect(tile, dike, in_rd, surface), tiles))
+        findings = list(pool.map(look_at, tiles))
     checked = []
     for tile, (hole_value, impossible) in zip(tiles, findings, strict=True):
         if impossible and tile.path not in inputs.units:

@@ -7,6 +7,7 @@ import pandas as pd
 import pyogrio.raw
 import pytest
 import shapely
+from shapely.ops import substring
 
 from geo.reference_line import reference_line
 from geo.sections import section_spans
@@ -112,8 +113,6 @@ def test_a_stated_start_goes_before_m_values(tmp_path):
     ("first", "last"), [(0, 640), (0, 150), (150, 250), (550, 640), (500, 550)]
 )
 def test_a_section_goes_straight_on_where_the_line_crosses_itself(first, last, shift):
-    from shapely.ops import substring
-
     loop = shapely.LineString([(0, 0), (250, 0), (250, 100), (150, 100), (150, -90)])
     drawn = shapely.transform(substring(loop, first, last), lambda xy: xy + shift)
     section = pd.DataFrame({"traject": ["t"], "geometry": drawn, "from_m": np.nan, "to_m": np.nan})

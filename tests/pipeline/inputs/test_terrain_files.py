@@ -7,7 +7,8 @@ import pytest
 import rasterio
 
 from geo import GeoError
-from geo.terrain import sample
+from geo.terrain import open_tiles, quiet_rasters, sample
+from geo.terrain_checks import inspect
 from pipeline import InputError, run_project
 from pipeline.stages.terrain import open_terrain
 from tests.pipeline.straight_dike import X, Y, read, told, write_project
@@ -128,12 +129,10 @@ def test_a_surface_model_as_terrain_is_questioned(tmp_path):
 
 @pytest.mark.parametrize(("name", "surface"), [("dtm.tif", False), ("dsm.tif", True)])
 def test_real_ahn_passes(shared_data, name, surface):
-    from geo.terrain import open_tiles
-    from geo.terrain_checks import inspect
-
     (tile,) = open_tiles([shared_data / "ahn" / name], 28992)
     diagonal = np.linspace(tile.bounds[:2], tile.bounds[2:], 10)
-    assert inspect(tile, diagonal, True, surface) == (None, None)
+    with quiet_rasters():
+        assert inspect(tile, diagonal, 10, True, surface) == (None, None)
 
 
 @pytest.mark.parametrize("caught", [InputError, GeoError])

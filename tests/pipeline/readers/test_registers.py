@@ -6,6 +6,7 @@ import json
 import zipfile
 
 import pandas as pd
+import pyogrio
 import pytest
 import shapely
 
@@ -259,8 +260,6 @@ def test_xml_that_is_no_register_is_named(tmp_path):
 
 @pytest.mark.filterwarnings("ignore::UserWarning", "ignore::RuntimeWarning")
 def test_the_real_bgt_through_a_shapefile(shared_data, tmp_path):
-    import pyogrio
-
     with zipfile.ZipFile(shared_data / "registers/bgt_otterlo.zip") as archive:
         rows = pyogrio.read_dataframe(archive.extract("bgt_vegetatieobject.gml", tmp_path))
     rows[rows.geom_type == "Point"].to_file(tmp_path / "bomen.shp")
