@@ -16,8 +16,8 @@ PERMITS = ("tree_20m", "tree_10m", "unknown", "no_tree")  # from generous to str
 
 def planting_verdicts(trees: pd.DataFrame, method: Method) -> pd.DataFrame:
     """The `verdict` and `r` of made-up trees, which are held to more than one that stands."""
-    without_supplied = replace(method, supplied=method.supplied.iloc[:0])
-    assessed = assess(trees, replace(without_supplied, every_object=True, screening=True))
+    by_calculation = replace(method, supplied=method.supplied.iloc[:0], every_object=True)
+    assessed = assess(trees, replace(by_calculation, explained=False, screening=True))
     cases, calculated = assessed.cases, assessed.effects.reindex(trees.index)
     on_primary = _by_calculation(cases, calculated)
     overruled = (cases["verdict_simple"] == "assess_further") & _has_supplied(
@@ -25,6 +25,8 @@ def planting_verdicts(trees: pd.DataFrame, method: Method) -> pd.DataFrame:
     )
     on_primary = on_primary.mask(overruled & on_primary.isin(PASSED), "assess_further")
     verdict = cases["verdict"].mask(cases["ipo_class"].isna() & cases["in_reach"], on_primary)
+    unused = method.sections.index[method.sections["model_unused"]]
+    verdict = verdict.mask(cases["section"].isin(unused) & cases["in_reach"], "assess_further")
     return pd.DataFrame({"verdict": verdict, "r": calculated["r_high"]})
 
 

@@ -2,7 +2,7 @@
 
 A section may have several subsoil scenarios. With their weights they are *mixed* into one
 probability. Without, each is calculated apart: the one that the object harms most gives the
-cautious bound, and the one that it harms least the mild bound.
+cautious bound, and the least harm that any weights allow is the mild bound.
 """
 
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ import pandas as pd
 
 from assessment.effects import NO_SHIFT, Gap
 from assessment.effects.holes import holes
+from assessment.effects.mixtures import least_shift, log_ratio
 from assessment.effects.openings import on_water_side, openings
 from assessment.effects.seepage import BLANKS, Subsoil, harm_over_blanks
 from assessment.sentences import units
@@ -140,7 +141,10 @@ def _bounds(
     return pd.DataFrame(
         {
             "beta_without": cautious.highest_beta,
+            "lowest_beta": cautious.lowest_beta,
             "factor_without": cautious.factor_without,
+            "factor_without_highest": np.fmax(cautious.highest_factor, mild.highest_factor),
+            "factor_if_harmed": cautious.factor_if_harmed,
             "shift_cautious": cautious.shift,
             "factor_cautious": cautious.factor,
             "shift_mild": mild.shift,
@@ -158,7 +162,11 @@ def _over_mixes(effects: pd.DataFrame, cases: pd.DataFrame) -> pd.DataFrame:
     # An exit point before the entry point gives no result, and then no cautious bound.
     cautious = by_case[["shift_cautious", "factor_cautious"]].min(skipna=False)
     mild = by_case[["shift_mild", "factor_mild"]].max()
-    differ = by_case["shift_cautious"].max() - cautious["shift_cautious"] > NO_SHIFT
+    # A mixture can shift less than each of its scenarios.
+    ratio = log_ratio(effects["lowest_beta"], effects["shift_mild"].fillna(0))
+    least = least_shift(by_case["beta_without"].max(), ratio.groupby(effects["case"]).min())
+    mild["shift_mild"] = mild["shift_mild"].mask(by_case.size() > 1, least)
+    differ = (by_case.size() > 1) & (mild["shift_mild"] - cautious["shift_cautious"] > NO_SHIFT)
     gaps = (
         by_case["apart"].first() * differ + Gap.EXIT_POINT.value * cautious["shift_cautious"].isna()
     )
@@ -167,6 +175,8 @@ def _over_mixes(effects: pd.DataFrame, cases: pd.DataFrame) -> pd.DataFrame:
 
     without = by_case["factor_without"].min()
     table = {"factor_without": without, "beta_without": by_case["beta_without"].max(), "gaps": gaps}
+    table["factor_without_highest"] = by_case["factor_without_highest"].max()
+    table["factor_if_harmed"] = by_case["factor_if_harmed"].min()
     is_building = cases["object_type"].reindex(without.index) == "building"
     bounds = {"mild": mild.fillna({"shift_mild": 0.0}), "cautious": cautious, "plane": cautious}
     for bound, values in bounds.items():

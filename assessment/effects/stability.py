@@ -16,13 +16,13 @@ from assessment.effects.holes import CRAWL_SPACE_M, holes
 from assessment.effects.slides.bounds import Bounds, bounds, with_inflow
 from assessment.effects.slides.harms import Harm, Site, building_harms, tree_harms
 from assessment.effects.slides.placing import INNER_TOE, OUTER_TOE, dry_depths, place
+from assessment.effects.slides.reading import read_places, unbroken
 from assessment.effects.slides.rows import Rows, find_rows
 from assessment.effects.slides.scenarios import Scenario as Scenario
 from assessment.effects.slides.scenarios import beta_without, shifts
 from assessment.effects.slides.sources import Answers
 from assessment.sentences import primary as say
 from assessment.stability.landmarks import LANDMARKS
-from assessment.stability.reading import read_places, unbroken
 from assessment.stability.requests import WIDE, Request
 from assessment.stability.widths import SLIDE_WIDTH_M
 
@@ -40,7 +40,7 @@ Ask = Callable[[set[tuple[str, Request]]], Mapping[tuple[str, Request], np.ndarr
 @dataclass(frozen=True)
 class StabilitySettings:
     building_load_kpa: float = 20.0
-    deepest_cellar_m: float = 2.5
+    deepest_cellar_m: float = 4.0
     slide_width_m: float = SLIDE_WIDTH_M  # 0 for plane slides only
 
 
@@ -119,7 +119,8 @@ def _plan(
 ) -> _Plan:
     places = place(cases, scenario)
     depths = holes(cases.iloc[places.cases], settings.deepest_cellar_m)
-    site = Site(rows.of(places.cases), depths, places, scenario.extent, exact)
+    in_body = (places.end > np.nanmin(scenario.marks)) & (places.start < np.nanmax(scenario.marks))
+    site = Site(rows.of(places.cases), depths, places, in_body, scenario.extent, exact)
     harms = [*tree_harms(site), *building_harms(site, settings.building_load_kpa)]
     return _Plan(scenario, site, harms, dry_depths(cases, scenario)[places.cases])
 
@@ -195,6 +196,8 @@ def _effects(plans: list[_Plan], answers: Mapping[str, Answers]) -> pd.DataFrame
         "factor_without": min(scenario.factor for scenario in scenarios),
         "beta_without": beta_without(scenarios),
     }
+    if len({scenario.model_factor for scenario in scenarios}) == 1:
+        columns["model_factor"] = scenarios[0].model_factor
     gaps, every = np.zeros(len(differs), int), []
     for situation in SITUATIONS:
         changes = [_changes(plan, answers[plan.scenario.id], situation) for plan in plans]

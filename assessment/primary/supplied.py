@@ -24,6 +24,7 @@ _OF_CLUSTER = ["mechanism", "object_type", "zone", "solitary", "qualitative"]
 class Supplied:
     factors: pd.DataFrame  # per member and situation, on p_ref; NaN where none is supplied
     complete: pd.Series  # per member: those factors are all that the method asks for
+    borrowed: pd.Series  # per member: its own section has no complete results
     judgement: pd.Series  # per member in a section without a probability, if all are given
     missing: pd.DataFrame  # a row for each job and situation that is still needed
     notices: list[Text]
@@ -34,10 +35,17 @@ def match_supplied(
 ) -> Supplied:
     """What the supplied `rows` say of each member. `situations` are those of the clusters."""
     jobs = _jobs(members, clusters)
-    job_of_member = pd.MultiIndex.from_frame(jobs[_JOB]).get_indexer(
-        pd.MultiIndex.from_frame(members[_JOB])
-    )
     tasks = jobs.reset_index(names="job").merge(situations, on="cluster_id")
+    needed = (tasks["influence"] != 1) | tasks["harmed"]
+    if rows.empty:
+        return Supplied(
+            factors=pd.DataFrame(np.nan, members.index, SITUATIONS),
+            complete=pd.Series(False, members.index),
+            borrowed=pd.Series(False, members.index),
+            judgement=pd.Series(None, members.index, dtype=object),
+            missing=tasks[needed & tasks["is_end"]],
+            notices=[],
+        )
     best, notices = _best_rows(tasks, rows)
     reference = tasks["p_ref"].clip(lower=SMALLEST)
     tasks = tasks.assign(
@@ -47,15 +55,18 @@ def match_supplied(
         judgement=best["judgement"],
     )
 
-    source = _source_jobs(jobs, tasks)
+    source, has_own = _source_jobs(jobs, tasks)
     factors = tasks.assign(column=tasks["situation"].map(COLUMN)).pivot(
         index="job", columns="column", values="factor"
     )
+    job_of_member = pd.MultiIndex.from_frame(jobs[_JOB]).get_indexer(
+        pd.MultiIndex.from_frame(members[_JOB])
+    )
     job_that_counts = source.fillna(jobs.index.to_series()).astype(int).to_numpy()[job_of_member]
-    needed = (tasks["influence"] != 1) | tasks["harmed"]
     return Supplied(
         factors=factors.reindex(job_that_counts, columns=SITUATIONS).set_axis(members.index),
         complete=source.notna().iloc[job_of_member].set_axis(members.index),
+        borrowed=(source.notna() & ~has_own).iloc[job_of_member].set_axis(members.index),
         judgement=_judgements(tasks, needed).reindex(job_of_member).set_axis(members.index),
         missing=tasks[needed & ~tasks["given"] & tasks["is_end"]],
         notices=notices,
@@ -130,8 +141,8 @@ def _notices(rows: pd.DataFrame, fits: pd.DataFrame, best: pd.DataFrame) -> list
     ]
 
 
-def _source_jobs(jobs: pd.DataFrame, tasks: pd.DataFrame) -> pd.Series:
-    """Per job, the job whose supplied results decide it; NaN if none do.
+def _source_jobs(jobs: pd.DataFrame, tasks: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """Per job, the job whose supplied results decide it, or NaN; and whether it has its own.
 
     With both ends of a cluster complete, the higher r of the two holds for all its sections,
     unless a section's own is higher still. One end alone decides only its own section.
@@ -148,7 +159,7 @@ def _source_jobs(jobs: pd.DataFrame, tasks: pd.DataFrame) -> pd.Series:
     takes_own = (jobs["r"] > shared["r"]) | (
         shared["r"].isna() & jobs["is_end"] & jobs["r"].notna()
     )
-    return shared["job"].astype(float).mask(takes_own, jobs["job"])
+    return shared["job"].astype(float).mask(takes_own, jobs["job"]), jobs["r"].notna()
 
 
 def _judgements(tasks: pd.DataFrame, needed: pd.Series) -> pd.Series:

@@ -6,15 +6,25 @@ from typing import Protocol
 
 import numpy as np
 
-from assessment.stability.reading import Cover, Loss, no_loss, read_line, read_places, widened
+from assessment.effects.slides.reading import (
+    DIED_OUT,
+    OF_INNER_METRES,
+    OF_LINES,
+    OF_WHOLE_METRES,
+    Cover,
+    Loss,
+    no_loss,
+    read_line,
+    read_places,
+    widened,
+)
 from assessment.stability.requests import PIT_LINE, Request
 from assessment.tree_load import relative_moments
 
 Answers = Mapping[Request, np.ndarray]
 LINE_HEIGHTS_M = np.array([0.0, 10, 20, 30, 40, 60, 100])
+_TALL_M, _BOW = 20.0, 1.6
 _AT_EDGE_M = 4.0  # with less than this inside a model, an object lies past its edge
-_DIED_OUT = 1e-3  # in loss
-_STEP_M, _DEPTH_STEP_M = 1.0, 0.5  # so that like buildings share their searches
 
 
 class Source(Protocol):
@@ -33,7 +43,7 @@ class PitLine:
         return [PIT_LINE]
 
     def loss(self, answers: Answers, cover: Cover) -> Loss:
-        return widened(read_line(answers[PIT_LINE], self.x, cover))
+        return widened(read_line(answers[PIT_LINE], self.x, cover), OF_LINES)
 
 
 @dataclass(frozen=True)
@@ -41,7 +51,9 @@ class TreeLines:
     """Between the lines of two heights.
 
     The loss of one surface is nearly linear in the wind moment, so the greatest over all surfaces
-    lies below the chord between the two lines, and above that of either line's own surface.
+    lies below the chord between the two lines, and above that of either line's own surface. But
+    the soil limits what a strong wind can lift. So the chord is taken over the root of the moment,
+    and for tall trees it is bent upward too.
     """
 
     x: np.ndarray
@@ -59,13 +71,15 @@ class TreeLines:
             total.low[cases] = np.maximum(total.low[cases], found.low)
             total.high[cases] += weight * found.high
             total.surface[cases] = found.surface
-        return widened(total)
+        return widened(total, OF_LINES)
 
     def _lines(self) -> list[tuple[Request, np.ndarray, np.ndarray]]:
-        moments, of_lines = relative_moments(self.heights), relative_moments(LINE_HEIGHTS_M)
+        moments, of_lines = (np.sqrt(relative_moments(h)) for h in (self.heights, LINE_HEIGHTS_M))
+        below, part = np.divmod(np.interp(moments, of_lines, np.arange(len(of_lines))), 1)
+        part = np.where(self.heights > _TALL_M, 1 - (1 - part) ** _BOW, part)
         lines = []
-        for height in LINE_HEIGHTS_M[1:].tolist():
-            weight = np.interp(moments, of_lines, LINE_HEIGHTS_M == height)
+        for number, height in enumerate(LINE_HEIGHTS_M[1:].tolist(), 1):
+            weight = 1 - np.abs(below + part - number)
             if len(cases := np.flatnonzero(weight > 0)):
                 lines.append((Request("tree_line", height), cases, weight[cases]))
         return lines
@@ -74,19 +88,22 @@ class TreeLines:
 @dataclass(frozen=True)
 class Searches:
     requests: list[Request]
-    asked: np.ndarray  # [one exact or two rounded shapes, case]: the number of its request
+    outer: np.ndarray  # per case the number of its request
+    inner: np.ndarray  # and that of the one rounded inward; the same if there is none
+    certain: np.ndarray
     past_edge: np.ndarray  # these are tried at the edge, to see whether the effect has died out
 
     def loss(self, answers: Answers, cover: Cover) -> Loss:
         slides = np.array([answers[request] for request in self.requests])
-        first, *others = (read_places(slides[numbers], cover) for numbers in self.asked)
-        found = first
-        for other in others:
-            worse = first.worse(other)
-            found = widened(Loss(np.minimum(first.low, other.low), worse.high, worse.surface))
-        plane = slides["loss"].max(axis=1)[self.asked].max(axis=0)
-        found.low[self.past_edge] = 0
-        found.high[self.past_edge] = np.where(plane <= _DIED_OUT, 0, np.nan)[self.past_edge]
+        found = read_places(slides[self.outer], cover)
+        if not self.requests[0].exact:
+            inner = read_places(slides[self.inner], cover)
+            least = widened(inner, OF_INNER_METRES).low
+            least = np.minimum(least, widened(found, OF_INNER_METRES).low)
+            found = widened(found, OF_WHOLE_METRES)
+            found.low[self.certain] = least[self.certain]
+        died_out = slides["loss"][self.outer[self.past_edge]].max(axis=1) <= DIED_OUT
+        found.low[self.past_edge], found.high[self.past_edge] = 0, np.where(died_out, 0, np.nan)
         found.surface[self.past_edge] = np.nan
         return found
 
@@ -97,24 +114,30 @@ def searches(
     stretch: tuple[np.ndarray, np.ndarray],
     extent: tuple[float, float],
     exact: bool,
+    certain: np.ndarray,
 ) -> Searches:
-    """At the very place and size if `exact`, and otherwise rounded both outward and inward."""
+    """At the very place if `exact`. Otherwise outward to whole metres, which like objects share.
+
+    What is `certain` can fail an object, and so is rounded inward too.
+    """
     (start, end), (left, right) = stretch, extent
     least = np.minimum(end - start, _AT_EDGE_M)
     past_edge = np.minimum(end, right) - np.maximum(start, left) < least - 1e-6
     # All that lie past one edge share a search.
     beyond, before = past_edge & (end > right), past_edge & (end <= right)
-    start = np.select([beyond, before], [right - 2 * _AT_EDGE_M, left], start)
-    end = np.select([beyond, before], [right, left + 2 * _AT_EDGE_M], end)
-    if exact:
-        shapes = [np.array([size, start, end]).round(2)]
-    else:
-        steps = np.array([_DEPTH_STEP_M if kind == "hole" else 1e-3, -_STEP_M, _STEP_M])[:, None]
-        counted = (np.array([size, start, end]) / steps).round(6)
-        shapes = [np.ceil(counted) * steps, np.floor(counted) * steps]
-    sizes, starts, stops = np.hstack(shapes)
-    starts = starts.clip(left, right - 0.1)
-    shapes_asked = np.c_[sizes, starts, np.maximum(stops.clip(max=right), starts + 0.1)]
-    distinct, asked = np.unique(shapes_asked.round(3) + 0.0, axis=0, return_inverse=True)
-    requests = [Request(kind, *shape, exact=exact) for shape in distinct.tolist()]
-    return Searches(requests, asked.reshape(len(shapes), -1), past_edge)
+    start = np.select([beyond, before], [right - 2 * _AT_EDGE_M, left], start).round(2)
+    end = np.select([beyond, before], [right, left + 2 * _AT_EDGE_M], end).round(2)
+
+    def shapes(size: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        start = start.clip(left, right - 0.1)
+        return np.c_[size, start, np.maximum(end.clip(max=right), start + 0.1)].round(3) + 0.0
+
+    outer = inner = shapes(size, start, end)
+    if not exact:
+        outer = shapes(np.ceil(size * 10 - 1e-6) / 10, np.floor(start), np.ceil(end))
+        first, last = np.ceil(start), np.floor(end)
+        inner = shapes(np.floor(size * 10 + 1e-6) / 10 * (last > first), first, last)
+        inner = np.where((certain & ~past_edge)[:, None], inner, outer)
+    distinct, asked = np.unique(np.vstack([outer, inner]), axis=0, return_inverse=True)
+    requests = [Request(kind, size, a, b, exact) for size, a, b in distinct.tolist()]
+    return Searches(requests, asked[: len(size)], asked[len(size) :], certain, past_edge)
