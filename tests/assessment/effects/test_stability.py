@@ -11,6 +11,7 @@ from scipy.stats import norm
 from assessment.effects import EFFECTS, SITUATIONS, Gap
 from assessment.effects.slides.placing import place
 from assessment.effects.slides.scenarios import shifts
+from assessment.effects.slides.sources import searches
 from assessment.effects.stability import StabilitySettings, stability_effects
 from assessment.stability.situations import influence, pit
 from assessment.stability.situations import tree as standing
@@ -162,6 +163,14 @@ def test_a_building_weighs_on_the_crest_unless_it_stands_on_piles(effects):
     assert (found["shift_failed_mild"] == 0).all()
 
 
+def test_a_shared_search_is_rounded_outward_and_what_is_certain_inward_too():
+    stretch, certain = (np.array([22.9, 40.2]), np.array([27.1, 45.8])), np.array([True, False])
+    found = searches("hole", np.array([1.25, 4]), stretch, (0, 100), False, certain)
+    outer, inner = ([found.requests[n][1:4] for n in each] for each in (found.outer, found.inner))
+    assert outer == [(1.3, 22, 28), (4, 40, 46)]
+    assert inner == [(1.2, 23, 27), (4, 40, 46)]
+
+
 def test_a_shed_is_not_failed_on_whole_metres(effects):
     """Rounded outward, this one would be twice as wide."""
     shed = house(22.9, 2, offset_to=25.1, length=20, footprint_m2=44)
@@ -249,7 +258,7 @@ def test_one_more_neighbour_is_never_better(effects, first):
     [
         (tree(23), {"height_m": 3}, "failed"),
         (tree(18, 20), {"height_m": 8}, "standing"),
-        (house(22.3), {"cellar_depth_m": np.nan}, "failed"),
+        (house(22.3), {"cellar_depth_m": 0.5}, "failed"),
         (house(-1, 0), {"foundation": None}, "standing"),
     ],
 )
