@@ -73,6 +73,12 @@ def piping_effects(
     return [_over_mixes(effects.join(trials["case"]), cases)]
 
 
+def listed_scenarios(sections: pd.DataFrame) -> pd.DataFrame:
+    """A row with SCENARIO for each of the `piping_scenarios` of a section, under its index."""
+    listed = sections.reindex(columns=["piping_scenarios"])["piping_scenarios"].dropna().explode()
+    return pd.DataFrame(listed.tolist(), listed.index, SCENARIO, dtype=float)
+
+
 def _with_mixes(scenarios: pd.DataFrame) -> pd.DataFrame:
     """Number the scenarios that are mixed alike, and give the Gap that keeps others apart."""
     by_section = scenarios["section"]

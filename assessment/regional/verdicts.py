@@ -3,7 +3,7 @@
 import pandas as pd
 
 from assessment.effects import effects_table
-from assessment.effects.piping import SCENARIO
+from assessment.effects.piping import listed_scenarios
 from assessment.effects.rounding import exact_where_it_matters
 from assessment.method import Method
 from assessment.regional.calculated import judge
@@ -43,13 +43,10 @@ def regional_verdicts(
 
 def _with_shortest_paths(sections: pd.DataFrame) -> pd.DataFrame:
     """The row of a section with several scenarios has their widest path. A rule needs the least."""
-    listed = sections.reindex(columns=["piping_scenarios"])["piping_scenarios"].dropna().explode()
-    if listed.empty:
-        return sections
-    scenarios = pd.DataFrame(listed.tolist(), listed.index, SCENARIO, dtype=float).groupby(level=0)
+    scenarios = listed_scenarios(sections).groupby(level=0)
+    entry, leave = scenarios["entry_point"].max(), scenarios["exit_point"].min(skipna=False)
     sections = sections.copy()
-    sections.loc[listed.index.unique(), "entry_point"] = scenarios["entry_point"].max(skipna=False)
-    sections.loc[listed.index.unique(), "exit_point"] = scenarios["exit_point"].min(skipna=False)
+    sections.loc[entry.index, "entry_point"], sections.loc[leave.index, "exit_point"] = entry, leave
     return sections
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from assessment.categories import probability_range
 from assessment.effects import effects_table
-from assessment.effects.piping import SCENARIO, PipingSettings, piping_effects
+from assessment.effects.piping import SCENARIO, PipingSettings, listed_scenarios, piping_effects
 from assessment.effects.stability import StabilitySettings, stability_effects
 from assessment.reliability import beta_from_probability
 from pipeline.inputs.project import Project, Settings
@@ -78,8 +78,7 @@ def _piping_scenarios(sections: pd.DataFrame) -> pd.DataFrame:
     """A section's own row is its one scenario, unless it lists `piping_scenarios`."""
     stated = sections.reindex(columns=[*SCENARIO, "piping", "piping_scenarios"])
     stated = stated[stated["piping"].eq(True)]
-    listed = stated["piping_scenarios"].dropna().explode()
-    several = pd.DataFrame(listed.tolist(), listed.index, SCENARIO, dtype=float)
+    several = listed_scenarios(stated)
     # What no scenario states may stand with the section's place, in another table.
     lacking = several.isna().groupby(level=0).transform("all")
     several = several.mask(lacking, stated.loc[several.index, SCENARIO].to_numpy(float))

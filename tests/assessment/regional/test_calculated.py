@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from assessment.effects import Gap
+from assessment.effects.piping import SCENARIO
 from assessment.terms import PASSED
 from tests.assessment.regional.kade import Seepage, assess, at, factors
 from tests.assessment.tables import Stated
@@ -18,6 +19,9 @@ LONG = {"water_level": -1, "entry_point": -4, "exit_point": 40}
 SHALLOW = EXIT | SHORT | {"aquifer_top": -2.5}
 CLAY = {"clay_cover": 2, "clay_unit_weight": 14}
 WET = {"water_level": -0.5}
+PATHS = tuple(
+    tuple((LONG | {"exit_point": x}).get(name, NAN) for name in SCENARIO) for x in (40, 1)
+)
 CELLAR = int(Gap.CELLAR_DEPTH)
 
 
@@ -140,7 +144,7 @@ TABLE |= {
         ("high exit", {"cover_thickness": 1.5, "exit_level": -1}, "review"),
         ("low exit", {"cover_thickness": 0.5, "exit_level": -3}, "review"),
         ("stated top", {"cover_thickness": 9, "aquifer_top": -2}, "review"),
-        ("several covers", {"cover_thickness": 9, "piping_scenarios": ((), ())}, "aquifer_top"),
+        ("one short path of two", LONG | {"cover_thickness": 0.5, "piping_scenarios": PATHS}, "review"),
     ]
 }
 
