@@ -11,6 +11,7 @@ from geo.terrain import Tile, ground_around, sample
 _POINTS = 32  # evenly spread, besides those on the characteristic lines and at the object
 _MARGIN_M = 5.0
 _BARE_HALF_WIDTH_M = 25.0  # where no toe is known
+_FILLED_WITHIN_M = 0.5  # a level from round a hole that may be further off is unknown
 _ROUND_BUILDING_M = 1.0
 
 
@@ -43,7 +44,8 @@ def measure_profiles(
     )
     source = np.where(is_tree & ~np.isnan(ground), "terrain", "surroundings")
     in_hole, line_in_hole = np.isnan(ground), np.isnan(z[:, :5]) & ~np.isnan(lines)
-    filled = ground_around(tiles, np.vstack([centres[in_hole], xy[:, :5][line_in_hole]]))
+    in_holes = np.vstack([centres[in_hole], xy[:, :5][line_in_hole]])
+    filled = ground_around(tiles, in_holes, _FILLED_WITHIN_M)
     ground[in_hole], z[:, :5][line_in_hole] = np.split(filled, [in_hole.sum()])
 
     outer_toe, outer_crest, inner_crest, berm, inner_toe, mid_crest = z[:, :6].T

@@ -175,14 +175,35 @@ def sample(tiles: list[Tile], xy: np.ndarray) -> np.ndarray:
     return levels
 
 
-def ground_around(tiles: list[Tile], xy: np.ndarray) -> np.ndarray:
-    """The level [m] of the nearest ground round each point; NaN if none is within 10 m."""
+def ground_around(tiles: list[Tile], xy: np.ndarray, within_m: float = np.inf) -> np.ndarray:
+    """The level [m] of the nearest ground round each point; NaN if none is within 10 m.
+
+    Ground that lies to one side, on a slope, is higher or lower than the point. A ring of ground
+    counts only if that makes it no more than `within_m` off.
+    """
     angles = np.arange(12) * np.pi / 6
-    circles = np.multiply.outer(FILL_RADII_M, np.c_[np.cos(angles), np.sin(angles)])
-    around = sample(tiles, (xy[:, None, None] + circles).reshape(-1, 2))
-    around = around.reshape(len(xy), *circles.shape[:2])
-    first = np.isfinite(around).any(axis=2).argmax(axis=1)
-    return np.ma.masked_invalid(around[np.arange(len(xy)), first]).mean(axis=1).filled(np.nan)
+    radii = [*FILL_RADII_M, FILL_RADII_M[-1] + 2]
+    rings = np.multiply.outer(radii, np.c_[np.cos(angles), np.sin(angles)])
+    levels = sample(tiles, (xy[:, None, None] + rings).reshape(-1, 2))
+    levels = np.ma.masked_invalid(levels.reshape(len(xy), *rings.shape[:2]))
+    usable = (_lopsidedness(rings, levels) <= within_m).filled(False)
+    nearest = levels.mean(axis=2)[np.arange(len(xy)), usable.argmax(axis=1)]
+    return np.where(usable.any(axis=1), nearest.filled(np.nan), np.nan)
+
+
+def _lopsidedness(rings: np.ndarray, levels: np.ma.MaskedArray) -> np.ma.MaskedArray:
+    """[point, ring]: the rise [m] from the point to the middle of that ring's ground.
+
+    The slope is that of a plane through the ring and the next, so the last ring has none.
+    """
+    places = np.ma.stack([levels * 0 + axis for axis in rings.transpose(2, 0, 1)], axis=-1)
+
+    def with_next_ring(values: np.ma.MaskedArray) -> np.ndarray:
+        both = np.ma.concatenate([values[:, :-1], values[:, 1:]], axis=2)
+        return (both - both.mean(axis=2, keepdims=True)).filled(0)
+
+    slope = np.linalg.pinv(with_next_ring(places), 1e-6) @ with_next_ring(levels[..., None])
+    return np.ma.abs((places[:, :-1].mean(axis=2) * slope[..., 0]).sum(axis=-1))
 
 
 def highest_around(tiles: list[Tile], xy: np.ndarray, radius: float = 2.5) -> np.ndarray:

@@ -40,9 +40,11 @@ def read_sections(path: Path, values: str | None, level: str | None) -> pd.DataF
             raise InputError(f"{path}, row {wrong.idxmax()}: {fault}.")
 
     def probability(cells: pd.Series, kind: str) -> pd.Series:
-        if kind == "beta":
-            return pd.Series(probability_from_beta(numbers(cells, str(path))), cells.index)
-        return probabilities(cells, str(path))
+        found = (numbers if kind == "beta" else probabilities)(cells, str(path))
+        if (kind == "beta" or table.attrs["zero_may_be_empty"]) and (zero := found == 0).any():
+            notice(f"{path}, row {zero.idxmax()}: a {kind} of 0 is taken for an empty cell.")
+            found = found.mask(zero)
+        return pd.Series(probability_from_beta(found), cells.index) if kind == "beta" else found
 
     if table.empty:
         raise InputError(f"{path}: has no rows.")

@@ -7,7 +7,7 @@ import shapely
 from pipeline.errors import InputError
 from pipeline.example.dike import CRS, Dike
 
-_PLOT_M = 20.0
+_PLOT_M, _VISITED_M = 20.0, 10.0
 # Rows of plots: the line that the front wall is measured from, its distance [m], the popularity.
 _STREETS = (
     ("inner_crest", -1.0, 0.15),
@@ -25,7 +25,7 @@ _STRIPS = (
     ("berm_start", 2.0, 12.0, 0.2),
     ("inner_toe", 2.0, 45.0, 0.35),
 )
-_HEIGHTS_M = {"populier": 24.0, "es": 17.0, "linde": 15.0, "els": 11.0, "knotwilg": 4.5}
+_HEIGHTS_M = {"populier": 21.0, "es": 17.0, "linde": 15.0, "els": 11.0, "knotwilg": 4.5}
 _ROW_SIZE = 10
 _ROW_SPACING_M = 7.0
 
@@ -55,6 +55,9 @@ def make_buildings(dike: Dike, count: int, rng: np.random.Generator) -> gpd.GeoD
         "fundering": rng.choice(np.array(["piles", "shallow", None]), count, p=[0.4, 0.4, 0.2]),
         "kelder": rng.choice([0.0, 2.2, np.nan], count, p=[0.65, 0.15, 0.2]),
     }
+    # The houses on the dike and at its toe have been visited.
+    visited = np.abs(distances[street]) < _VISITED_M
+    columns["kelder"][visited] = np.nan_to_num(columns["kelder"][visited])
     return gpd.GeoDataFrame(columns, geometry=shapely.polygons(corners.round(2)), crs=CRS)
 
 

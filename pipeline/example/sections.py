@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from assessment.categories import OMEGA, category_bounds
-from pipeline.example.dike import BOEZEMKADE, CRS, Dike
+from pipeline.example.dike import BOEZEMKADE, CRS, RIVER_DIKE, Dike
 from pipeline.example.models import write_model
 from pipeline.example.results import piping_probabilities, sliding_probabilities
 
@@ -15,6 +15,7 @@ SIGNAL_YEARS = 10_000
 LOWER_LIMIT_YEARS = 3000
 STATED_N = {"GEKB": 2, "GEBU": 2}
 _SECTION_M = 500.0
+_SAND_M_DAY = {RIVER_DIKE: (25, 40), BOEZEMKADE: (12, 25)}
 _REGIONAL_FACTS = {
     "wave_height": 0.08,
     "overtopping": 0.05,
@@ -76,7 +77,7 @@ def make_sections(
             "cover_weight": 16.0,
             "aquifer_thickness": rng.uniform(12, 25, count).round(),
             "d70": 2.8e-4,
-            "permeability_m_day": rng.uniform(12, 25, count).round(),
+            "permeability_m_day": rng.uniform(*_SAND_M_DAY[shape], count).round(),
             "response_factor": 0.6,
             "entry_point": (
                 dike.offsets["outer_toe"][middles] - rng.uniform(15, 35, count)
@@ -84,7 +85,7 @@ def make_sections(
             "exit_point": np.minimum.reduceat(dike.offsets["inner_toe"], stations[:-1]).round(),
             "exit_level": shape.polder,
             # Not every foreland has been bored.
-            "foreland_cover": rng.choice([0.6, 1.5, 2.5, np.nan], count),
+            "foreland_cover": np.resize([0.6, 1.5, 2.5, np.nan], count),
         }
     sections = gpd.GeoDataFrame(columns, geometry=lines, crs=CRS)
     if shape is BOEZEMKADE or mechanism not in ("STBI", "STBU", "STPH"):

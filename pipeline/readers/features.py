@@ -95,6 +95,7 @@ def read_table(source: Source, issues: Issues) -> pd.DataFrame:
     if frame.empty:
         issues.add("warning", say.NO_ROWS(source=source))
     frame.attrs["notes"] = file.notes
+    frame.attrs["zero_may_be_empty"] = file.zero_may_be_empty
     return frame
 
 

@@ -126,3 +126,17 @@ def test_a_world_file_gives_the_centre_of_the_first_cell(tmp_path):
     (tmp_path / "a.tfw").write_text("2\n0\n0\n-2\n100\n200\n", encoding="ascii")
     levels = sample(open_tiles([tmp_path / "a.tif"], RD), np.array([[100, 200], [101, 200.0]]))
     assert levels == pytest.approx([1, 2])
+
+
+@pytest.mark.parametrize(
+    ("slope", "half_length", "level"), [(0.0, 99, 2.0), (0.3, 99, np.nan), (0.3, 2.5, 2.0)]
+)
+def test_a_hole_takes_no_level_from_the_slope_above_it(tmp_path, slope, half_length, level):
+    def ground(x, y):
+        in_hole = (y > 16) & (np.abs(x - 20) < half_length)
+        return np.where(in_hole, np.nan, 2 + slope * np.maximum(20 - y, 0))
+
+    tiles = open_tiles([tile(tmp_path / "a.tif", ground)], RD)
+    found = ground_around(tiles, np.array([[20, 20.0]]), within_m=0.5)
+    assert found == pytest.approx([level], abs=0.5, nan_ok=True)
+    assert ground_around(tiles, np.empty((0, 2))).size == 0

@@ -144,7 +144,11 @@ TABLE |= {
         ("high exit", {"cover_thickness": 1.5, "exit_level": -1}, "review"),
         ("low exit", {"cover_thickness": 0.5, "exit_level": -3}, "review"),
         ("stated top", {"cover_thickness": 9, "aquifer_top": -2}, "review"),
-        ("one short path of two", LONG | {"cover_thickness": 0.5, "piping_scenarios": PATHS}, "review"),
+        (
+            "one short path of two",
+            LONG | {"cover_thickness": 0.5, "piping_scenarios": PATHS},
+            "review",
+        ),
     ]
 }
 

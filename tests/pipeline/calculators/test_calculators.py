@@ -1,10 +1,12 @@
 import json
 
+import geopandas as gpd
 import pandas as pd
 import pytest
 from scipy.stats import norm
 
 from assessment.terms import MECHANISMS
+from pipeline.calculators.section_table import read_sections
 
 NORMS = ("--signal-norm", "1/30000", "--lower-limit", "1/10000")
 
@@ -89,3 +91,12 @@ def test_the_six_scenarios_of_the_factsheet(nwo, tmp_path):
     status, _, err = nwo("indirect", "scenarios", path)
     assert status == 2
     assert "group 's': the scenario probabilities sum to 0.9" in err
+
+
+def test_a_zero_in_a_shapefile_is_no_result(tmp_path):
+    columns = {"id": ["A", "B"], "mechanism": "STBI", "beta": [4.0, 0.0], "2030": [1e-5, 0.0]}
+    sections = gpd.GeoDataFrame(columns, geometry=gpd.points_from_xy([0, 1], [0, 1]), crs=28992)
+    for dropped, values, first in (("2030", None, 3.167e-5), ("beta", "probability", 1e-5)):
+        sections.drop(columns=dropped).to_file(tmp_path / f"{dropped}.shp")
+        found = read_sections(tmp_path / f"{dropped}.shp", values, None)["p_ref"].tolist()
+        assert found == pytest.approx([first, float("nan")], rel=1e-3, nan_ok=True)

@@ -71,8 +71,10 @@ def test_each_object_gets_its_own_r_from_the_shift_in_beta(nwo, tmp_path):
 
     own = layers["calculated"].set_index("object_id").loc["toe"]
     assert own["model_x"] == pytest.approx(21.4, abs=0.11)
-    change = own["factor_failed"] - own["factor_without"]
-    p_with = (1 - PIT_CHANCE) * P_REF + PIT_CHANCE * shifted(change)
+    standing, with_pit = shifted(
+        own[["factor_standing", "factor_failed"]].to_numpy(float) - own["factor_without"]
+    )
+    p_with = (1 - PIT_CHANCE) * standing + PIT_CHANCE * with_pit
     assert results.loc["toe", "p_with"] == pytest.approx(p_with, rel=0.005)
     alone = json.loads(nwo("stability", tmp_path / "clay.stix", "--pit", 21.4, "--json").out)
     assert own["factor_failed"] == pytest.approx(
@@ -151,9 +153,8 @@ def test_an_outward_model_calculates_a_pit_at_the_outer_toe(nwo, tmp_path):
     assert own["exit_x"] < own["entry_x"]
     assert own["factor_failed"] < own["factor_without"] - 0.03
     alone = json.loads(nwo("stability", tmp_path / "out.stix", "--pit", -17.5, "--json").out)
-    assert own["factor_failed"] == pytest.approx(
-        alone["calculations"][0]["factor_of_safety"], abs=0.02
-    )
+    exact = alone["calculations"][0]["factor_of_safety"]
+    assert exact - 0.03 < own["factor_failed"] <= exact <= own["factor_mild"] < exact + 0.03
 
 
 def mirror(part):
@@ -185,7 +186,7 @@ def test_a_mirrored_model_gives_the_same_factors(tmp_path):
 
 def test_a_pit_on_the_water_side_stays_open(tmp_path):
     trees = {"a": (100, -8, 15)}
-    results, _ = run(project(tmp_path, trees))
+    results, _ = run(project(tmp_path, trees, results=(3e-5,)))
     assert set(results["verdict"]) == {"assess_further"}
     assert set(results["waits_for"]) == {"review"}
     assert "lets outer water into the dike" in results.loc["a", "reason"]
@@ -227,7 +228,7 @@ def test_influence_zones_agree_with_real_trees(tmp_path):
         name: zones[zones.contains(Point(1e5 + x, 4e5 + y))]["permit"].item()
         for name, (x, y, _) in trees.items()
     }
-    assert results["verdict"].tolist() == ["insufficient", "insufficient", "not_applicable"]
+    assert results["verdict"].tolist() == ["insufficient", "insufficient", "sufficient"]
     assert list(permits.values()) == ["no_tree", "no_tree", "tree_20m"]
     lines = layers["influence_lines"].query("height_m == 20").set_index("offset_m")["r"]
     assert lines[22] > lines[28] > lines[44] == 1
@@ -237,13 +238,13 @@ def test_a_rerun_calculates_only_models_that_changed(tmp_path, monkeypatch):
     path = project(tmp_path, {"a": (100, 22, 15)})
     first = run_project(path, outputs=["gpkg"]).layers["results"]
     asked, answer = [], answering.answer
-    monkeypatch.setattr(answering, "answer", lambda *given: asked.append(1) or answer(*given))
+    monkeypatch.setattr(answering, "answer", lambda *given: asked.extend(given[3]) or answer(*given))
     again = run_project(project(tmp_path, {"a": (100, 22, 15)}, results=(1e-6,)), outputs=["gpkg"])
-    assert not asked
+    assert all(request.exact for request in asked)  # of a tree that is now near its limit
     assert again.layers["results"]["r_detailed"][0] > first["r_detailed"][0]
     write_model(tmp_path / "clay.stix", SHAPE, False, "peat")
     run_project(path, outputs=["gpkg"])
-    assert asked
+    assert not all(request.exact for request in asked)
 
 
 PIPING = {
