@@ -1,4 +1,4 @@
-"""Whether a run's verdicts on STBI hold if each object is searched anew, at its very place and size.
+"""Whether verdicts on STBI hold if each object is searched anew, at its very place and size.
 
 Usage: python benchmarks/influence_error.py PROJECT.toml [COUNT]
 
@@ -76,7 +76,7 @@ def report(before, after, chosen):
         inside = (sign * (old[columns] - new[columns])).max(axis=1).clip(0)
         print(
             f"The {bound} factor lay inside that of the new search by over {TOLERANCE} in "
-            f"{(inside > TOLERANCE).sum()} of {len(inside)} cases, and by at most {inside.max():.3f}"
+            f"{(inside > TOLERANCE).sum()} of {len(inside)} cases; at most by {inside.max():.3f}"
         )
     return changed.sum()
 

@@ -57,7 +57,7 @@ def place(cases: pd.DataFrame, scenario: Scenario) -> Places:
 
 
 def model_x(offset: np.ndarray, lines: np.ndarray, scenario: Scenario) -> np.ndarray:
-    """Offsets as x in a model, by their position relative to the offsets of LANDMARKS in `lines`."""
+    """Offsets as x in a model, by their place relative to the offsets of LANDMARKS in `lines`."""
     marks, row = (
         np.tile(scenario.landward * scenario.marks, (len(offset), 1)),
         np.arange(len(lines)),

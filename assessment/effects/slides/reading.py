@@ -155,7 +155,7 @@ def read_line(
 def _envelope(positions: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Values at the nodes whose straight lines enclose the true one.
 
-    Where a line bends, it may hide a peak or a dip between two nodes, or jump anywhere between them.
+    Where a line bends, it may hide a peak or a dip between two nodes, or jump anywhere there.
     """
     bend, padded = bends(positions, values), np.pad(values, ((0, 0), (1, 1)), "edge")
     around = np.array([padded[:, :-2], values, padded[:, 2:]])
