@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from assessment.assembly.sections import r_is_known
 from assessment.lifecycle.case import Case
 from assessment.lifecycle.sections import UnitCosts, compare_strategies
 from assessment.lifecycle.simulate import Outcome
-from pipeline.calculators.section_table import read_run
 from pipeline.calculators.settings import validated
+from pipeline.calculators.stored_run import read_run
 from pipeline.errors import InputError
 from pipeline.readers.toml import read_toml
+from pipeline.support.figures import new_figure
 from pipeline.support.files import write_fresh
 
 
@@ -33,7 +35,9 @@ def load_case(path: Path, changes: dict[str, float] | None = None) -> Case:
 def strategies_of_run(run: Path, costs: Path) -> pd.DataFrame:
     """The best strategy for each section and mechanism of a run."""
     unit_costs = validated(UnitCosts, read_toml(costs), costs)
-    sections, trajects = read_run(run)
+    stored = read_run(run)
+    sections, trajects = stored.sections, stored.trajects
+    sections["r"] = sections["r"].where(r_is_known(sections))
     limit = sections["traject"].map(trajects.set_index("traject")["lower_limit"])
     sections["requirement"] = limit * sections["omega"] / sections["N"]
     sections["length_m"] = (sections["to_m"] - sections["from_m"]).abs()
@@ -55,11 +59,9 @@ def parse_sweep(text: str) -> list[dict[str, float]]:
 
 def plot(case: Case, outcomes: list[Outcome], target: Path) -> Path:
     """Probability and cumulative total (median, 5 to 95%), and the total's distribution."""
-    from matplotlib.figure import Figure
-
     if target.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"{target}: give the plot a name that ends in .png, .svg or .pdf.")
-    figure = Figure(figsize=(14, 4.5), layout="constrained")
+    figure = new_figure(figsize=(14, 4.5), layout="constrained")
     chance, value, spread = figure.subplots(1, 3)
     for outcome in outcomes:
         total = (outcome.cost + outcome.risk).cumsum(axis=0) / 1e6

@@ -8,7 +8,7 @@ import pandas as pd
 
 from assessment.categories import probability_range
 from assessment.effects import effects_table
-from assessment.effects.piping import SCENARIO, PipingSettings, piping_effects
+from assessment.effects.piping import SCENARIO, PipingSettings, listed_scenarios, piping_effects
 from assessment.effects.stability import StabilitySettings, stability_effects
 from assessment.reliability import beta_from_probability
 from pipeline.inputs.project import Project, Settings
@@ -58,7 +58,8 @@ def start_geotechnics(
     _, highest = probability_range(
         table["p_ref"], table["category_ref"], sections.bounds[table.index]
     )
-    table["beta_ref"] = beta_from_probability(highest)
+    table["regional"] = table["lower_limit"].isna()
+    table["beta_ref"] = np.where(table["regional"], np.nan, beta_from_probability(highest))
     offers = table.reindex(columns=["models", "names_model"])
     rows = read_models(table[offers["models"].notna()], store, widely)
 
@@ -77,8 +78,7 @@ def _piping_scenarios(sections: pd.DataFrame) -> pd.DataFrame:
     """A section's own row is its one scenario, unless it lists `piping_scenarios`."""
     stated = sections.reindex(columns=[*SCENARIO, "piping", "piping_scenarios"])
     stated = stated[stated["piping"].eq(True)]
-    listed = stated["piping_scenarios"].dropna().explode()
-    several = pd.DataFrame(listed.tolist(), listed.index, SCENARIO, dtype=float)
+    several = listed_scenarios(stated)
     # What no scenario states may stand with the section's place, in another table.
     lacking = several.isna().groupby(level=0).transform("all")
     several = several.mask(lacking, stated.loc[several.index, SCENARIO].to_numpy(float))

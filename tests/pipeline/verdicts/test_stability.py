@@ -99,7 +99,7 @@ def variants(folder):
     """Results by (place, object). Each object has a section to itself."""
     rng, sections = np.random.default_rng(14), {}
     for place, (start, end) in {"crest": (-2, 3), "slope": (5, 19), "behind": (22, 30)}.items():
-        offset, probability = rng.uniform(start, end), 10 ** rng.uniform(-5.3, -4.6)
+        offset, probability = rng.uniform(start, end), 10 ** rng.uniform(-4.7, -4.5)
         objects = {f"tree {h}": Tree(offset, h) for h in (*HEIGHTS, np.nan)}
         if place != "slope":
             objects |= {f"cellar {d}": House(offset, d) for d in (*CELLARS, np.nan)}
@@ -108,7 +108,7 @@ def variants(folder):
         for count in (2, 3):
             row = {f"{place}/{n} of {count}": Tree(offset, 17, 100 + 5 * n) for n in range(count)}
             sections[f"{place}/row of {count}"] = section(probability, row)
-        for name, weights in {"weighted": "0.3; 0.7", "unweighted": None}.items():
+        for name, weights in {"weighted": "0.95; 0.05", "unweighted": None}.items():
             tree, both = {f"{place}/{name}": Tree(offset, 17)}, f"{MODEL}; {OTHER_MODEL}"
             sections[f"{place}/{name}"] = section(
                 probability, tree, both, model_probability=weights
