@@ -87,7 +87,7 @@ class Rows:
         return Rows(self.own[cases], case, self.other[pair], self.widest)
 
     def possible(self, situation: str) -> Cover:
-        """Each neighbour counts as if it did the same harm. A made-up tree has no gaps beside it."""
+        """Each neighbour counts as if it did the same harm. A made-up tree is in a closed row."""
         located = np.flatnonzero(~np.isnan(self.own.along))
         rows, widths = self.of(located), np.linspace(0, self.widest, COVER_STEPS + 1)
         lengths = rows.own.lengths(situation), rows.other.lengths(situation)
