@@ -97,7 +97,7 @@ def smaller_but_worse(height_m: float) -> float | None:
 
 
 def standard_heights(height_m: np.ndarray, crown_diameter_m: np.ndarray) -> np.ndarray:
-    """The height [m] of the annex's tree that catches as much wind, if the crown is wider than its."""
+    """The height [m] of the annex's tree that catches as much wind as a wider crown."""
     crown = np.fmax(crown_diameter_m, 0.7 * height_m)
     moment = crown**2 * (height_m - np.minimum(crown, height_m) / 2)
     return np.maximum(np.cbrt(moment / (0.7**2 * 0.65)).round(3), height_m)

@@ -198,7 +198,8 @@ def _effects(plans: list[_Plan], answers: Mapping[str, Answers]) -> pd.DataFrame
     }
     if len({scenario.model_factor for scenario in scenarios}) == 1:
         columns["model_factor"] = scenarios[0].model_factor
-    gaps, every = np.zeros(len(differs), int), []
+    gaps = np.zeros(len(differs), int)
+    every: list[tuple[Scenario, _Changes]] = []
     for situation in SITUATIONS:
         changes = [_changes(plan, answers[plan.scenario.id], situation) for plan in plans]
         own, own_gaps = _weighed(scenarios, changes, situation)

@@ -302,7 +302,7 @@ def improve(
     front: Front,
     descents: np.ndarray,
 ) -> None:
-    """Lower the front by descents from the most promising paths: so many for each of its lengths."""
+    """Lower the front by descents from the most promising paths, so many for each length."""
     nodes, work = scratch(m, 0)
     plane, breadths, rank = np.empty(len(paths)), np.empty(len(paths)), np.empty(len(paths))
     for j in range(len(paths)):
