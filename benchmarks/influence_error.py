@@ -35,10 +35,10 @@ class Checking:
     def sections(self):
         return self.usual.sections
 
-    def __call__(self, cases, neighbours, exact=False):
+    def __call__(self, cases, neighbours, exact=False, margins=True):
         chosen = cases.index.isin(self.chosen)
         parts = [
-            self.usual(cases[~chosen], neighbours, exact),
+            self.usual(cases[~chosen], neighbours, exact, margins),
             self.anew(cases[chosen], neighbours, exact=True),
         ]
         return effects_table(parts).sort_index()
@@ -78,6 +78,9 @@ def report(before, after, chosen):
             f"The {bound} factor lay inside that of the new search by over {TOLERANCE} in "
             f"{(inside > TOLERANCE).sum()} of {len(inside)} cases; at most by {inside.max():.3f}"
         )
+        worst = inside.nlargest(3).index
+        shown = before.cases.loc[worst, ["object_id", "zone", "height_m", "cellar_depth_m"]]
+        print(shown.join(old[columns]).join(new[columns].add_suffix("_anew")).to_string())
     return changed.sum()
 
 

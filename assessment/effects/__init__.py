@@ -82,12 +82,17 @@ class Calculator(Protocol):
         """Those that it has data of."""
 
     def __call__(
-        self, cases: pd.DataFrame, neighbours: pd.DataFrame, exact: bool = False
+        self,
+        cases: pd.DataFrame,
+        neighbours: pd.DataFrame,
+        exact: bool = False,
+        margins: bool = True,
     ) -> pd.DataFrame:
         """The effects of the cases that it can calculate.
 
         `neighbours` are the cases of all objects that stand, these included. Without `exact` it
-        may round places and sizes, so long as its bounds enclose the exact ones.
+        may round places and sizes, so long as its bounds enclose the exact ones. They do so only
+        with `margins` for what a shared search can miss.
         """
 
 

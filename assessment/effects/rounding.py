@@ -19,11 +19,15 @@ def exact_where_it_matters(
     rounded = rough[rough.filter(like="slack").gt(0).any(axis=1)]
     if rounded.empty:
         return rough
-    could_change = rounded.index[verdicts(rounded) != verdicts(_narrowed(rounded))]
-    if could_change.empty:
-        return rough
-    exact = calculate(cases.loc[could_change], neighbours, exact=True)
-    return pd.concat([rough.drop(exact.index), exact]).loc[rough.index]
+    could_change = verdicts(rounded) != verdicts(_narrowed(rounded))
+    parts = [rough.drop(rounded.index)]
+    if could_change.any():
+        parts.append(calculate(cases.loc[rounded.index[could_change]], neighbours, exact=True))
+    if not could_change.all():
+        # Their margins have shown that the verdict is safe. Left in, they would make a clear
+        # failure look worse than a graver one that happened to be searched exactly.
+        parts.append(calculate(cases.loc[rounded.index[~could_change]], neighbours, margins=False))
+    return pd.concat(parts).loc[rough.index]
 
 
 def _narrowed(effects: pd.DataFrame) -> pd.DataFrame:

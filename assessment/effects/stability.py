@@ -90,10 +90,12 @@ def stability_effects(
     ask: Ask,
     settings: StabilitySettings,
     exact: bool = False,
+    margins: bool = True,
 ) -> list[pd.DataFrame]:
     """Tables of EFFECTS, for the cases whose `section` has scenarios.
 
-    With `exact`, each object is searched at its very place and size.
+    With `exact`, each object is searched at its very place and size. Otherwise it shares its
+    searches, with or without `margins` for what those can miss.
     """
     kinds = {own: number for number, own in enumerate(scenarios.values())}
     kind = cases["section"].map({section: kinds[own] for section, own in scenarios.items()})
@@ -105,7 +107,8 @@ def stability_effects(
     for members in cases.groupby(kind.dropna().to_numpy()).indices.values():
         own, their_rows = cases.iloc[members], rows.of(members)
         models = scenarios[own["section"].iloc[0]]
-        groups.append((own.index, [_plan(own, their_rows, s, settings, exact) for s in models]))
+        plans = [_plan(own, their_rows, model, settings, exact, margins) for model in models]
+        groups.append((own.index, plans))
 
     wanted = {(p.scenario.id, r) for _, plans in groups for p in plans for r in p.requests}
     answers: dict[str, dict[Request, np.ndarray]] = defaultdict(dict)
@@ -115,12 +118,17 @@ def stability_effects(
 
 
 def _plan(
-    cases: pd.DataFrame, rows: Rows, scenario: Scenario, settings: StabilitySettings, exact: bool
+    cases: pd.DataFrame,
+    rows: Rows,
+    scenario: Scenario,
+    settings: StabilitySettings,
+    exact: bool,
+    margins: bool,
 ) -> _Plan:
     places = place(cases, scenario)
     depths = holes(cases.iloc[places.cases], settings.deepest_cellar_m)
     in_body = (places.end > np.nanmin(scenario.marks)) & (places.start < np.nanmax(scenario.marks))
-    site = Site(rows.of(places.cases), depths, places, in_body, scenario.extent, exact)
+    site = Site(rows.of(places.cases), depths, places, in_body, scenario.extent, exact, margins)
     harms = [*tree_harms(site), *building_harms(site, settings.building_load_kpa)]
     return _Plan(scenario, site, harms, dry_depths(cases, scenario)[places.cases])
 

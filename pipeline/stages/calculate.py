@@ -35,7 +35,11 @@ class Geotechnics:
         return [*modelled, *self.piping["section"].unique()]
 
     def __call__(
-        self, cases: pd.DataFrame, neighbours: pd.DataFrame, exact: bool = False
+        self,
+        cases: pd.DataFrame,
+        neighbours: pd.DataFrame,
+        exact: bool = False,
+        margins: bool = True,
     ) -> pd.DataFrame:
         stated = self.settings
         seepage = PipingSettings(stated.deepest_cellar_m, stated.piping_reach_m)
@@ -45,7 +49,7 @@ class Geotechnics:
                 stated.building_load_kpa, stated.deepest_cellar_m, stated.slide_width_m
             )
             scenarios, ask = self.models.scenarios, self.models.store.ask
-            parts += stability_effects(cases, neighbours, scenarios, ask, sliding, exact)
+            parts += stability_effects(cases, neighbours, scenarios, ask, sliding, exact, margins)
         return effects_table(parts)
 
 

@@ -70,7 +70,7 @@ class Stated:
         self.effects, self.exactly, self.asked_exactly = effects, exactly or {}, []
         self.sections = list(sections) if effects else []
 
-    def __call__(self, cases, neighbours, exact=False):
+    def __call__(self, cases, neighbours, exact=False, margins=True):
         effects = self.effects | self.exactly if exact else self.effects
         known = cases["object_id"].isin(effects) & cases["section"].isin(self.sections)
         ids = cases.loc[known, "object_id"]

@@ -1,7 +1,7 @@
 """Each way in which an object may harm a model, and whether that is certain."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,6 +37,7 @@ class Site:
     in_body: np.ndarray  # a part of it lies between the toes
     extent: tuple[float, float]
     exact: bool
+    margins: bool
 
     def harm(
         self,
@@ -63,16 +64,16 @@ def tree_harms(site: Site) -> Iterator[Harm]:
         height = own.tallest[where]
         if site.exact:
             return searched("tree", height, root_plates(height), where)
-        return TreeLines(x[where], height)
+        return TreeLines(x[where], height, site.margins)
 
     def pit(where: np.ndarray) -> Source:
         if site.exact:
             each = np.ones(len(where))
             return searched("hole", each * PIT_DEPTH_M, each * PIT_WIDTH_M, where)
-        return PitLine(x[where])
+        return PitLine(x[where], site.margins)
 
     def lower(height: float) -> Callable[[np.ndarray], Source]:
-        return lambda where: TreeLines(x[where], np.full(len(where), height))
+        return lambda where: TreeLines(x[where], np.full(len(where), height), site.margins)
 
     alone = site.rows.certain(_ALONE, root_plates(own.tallest))
     certain = np.where(np.isnan(own.height), 0, alone)
@@ -98,7 +99,8 @@ def building_harms(site: Site, load_kpa: float) -> Iterator[Harm]:
         def source(where: np.ndarray) -> Source:
             sizes = np.broadcast_to(size, built.shape)[where]
             stretch = places.start[where], places.end[where]
-            return searches(kind, sizes, stretch, site.extent, site.exact, share[where] > 0)
+            found = searches(kind, sizes, stretch, site.extent, site.exact, share[where] > 0)
+            return replace(found, margins=site.margins)
 
         if kind == "load":
             return site.harm(("standing",), built & has, source, share, Gap.FOUNDATION)

@@ -37,13 +37,15 @@ class Source(Protocol):
 @dataclass(frozen=True)
 class PitLine:
     x: np.ndarray
+    margins: bool
 
     @property
     def requests(self) -> list[Request]:
         return [PIT_LINE]
 
     def loss(self, answers: Answers, cover: Cover) -> Loss:
-        return widened(read_line(answers[PIT_LINE], self.x, cover), OF_LINES)
+        found = read_line(answers[PIT_LINE], self.x, cover)
+        return widened(found, OF_LINES) if self.margins else found
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,7 @@ class TreeLines:
 
     x: np.ndarray
     heights: np.ndarray
+    margins: bool
 
     @property
     def requests(self) -> list[Request]:
@@ -71,7 +74,7 @@ class TreeLines:
             total.low[cases] = np.maximum(total.low[cases], found.low)
             total.high[cases] += weight * found.high
             total.surface[cases] = found.surface
-        return widened(total, OF_LINES)
+        return widened(total, OF_LINES) if self.margins else total
 
     def _lines(self) -> list[tuple[Request, np.ndarray, np.ndarray]]:
         moments, of_lines = (np.sqrt(relative_moments(h)) for h in (self.heights, LINE_HEIGHTS_M))
@@ -92,16 +95,17 @@ class Searches:
     inner: np.ndarray  # and that of the one rounded inward; the same if there is none
     certain: np.ndarray
     past_edge: np.ndarray  # these are tried at the edge, to see whether the effect has died out
+    margins: bool = True
 
     def loss(self, answers: Answers, cover: Cover) -> Loss:
         slides = np.array([answers[request] for request in self.requests])
         found = read_places(slides[self.outer], cover)
         if not self.requests[0].exact:
             inner = read_places(slides[self.inner], cover)
-            least = widened(inner, OF_INNER_METRES).low
-            least = np.minimum(least, widened(found, OF_INNER_METRES).low)
-            found = widened(found, OF_WHOLE_METRES)
-            found.low[self.certain] = least[self.certain]
+            least = Loss(np.minimum(inner.low, found.low), inner.high, inner.surface)
+            if self.margins:
+                least, found = widened(least, OF_INNER_METRES), widened(found, OF_WHOLE_METRES)
+            found.low[self.certain] = least.low[self.certain]
         died_out = slides["loss"][self.outer[self.past_edge]].max(axis=1) <= DIED_OUT
         found.low[self.past_edge], found.high[self.past_edge] = 0, np.where(died_out, 0, np.nan)
         found.surface[self.past_edge] = np.nan

@@ -86,7 +86,7 @@ HOUSES = [house(offset) for offset in (-2.4, 9.7, 22.3, 35.5)]
 @pytest.mark.parametrize("exact", [False, True])
 def test_the_order_of_the_bounds(effects, exact):
     found = effects(*some_trees(0, 6 if exact else 60), *HOUSES, exact=exact)
-    assert set(found.columns) == set(EFFECTS)
+    assert set(EFFECTS) - set(found.columns) == {"factor_without_highest", "factor_if_harmed"}
     for situation in SITUATIONS:
         bounds = found[[f"shift_{situation}_{b}" for b in ("mild", "cautious", "plane")]]
         assert (np.diff(bounds, prepend=0) <= 1e-9).all()

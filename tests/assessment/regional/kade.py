@@ -49,7 +49,7 @@ class Seepage:
         scenarios = pd.DataFrame(sections).reindex(columns=[*SCENARIO, "lower_limit", "beta_ref"])
         self.scenarios = scenarios.astype(float).reset_index(names="section")
 
-    def __call__(self, cases, neighbours, exact=False):
+    def __call__(self, cases, neighbours, exact=False, margins=True):
         return effects_table(piping_effects(cases, self.scenarios, PipingSettings()))
 
 

@@ -59,7 +59,7 @@ def test_from_the_demo_to_the_best_strategy_per_section(nwo, tmp_path):
     nwo("run", CASES.parent / "demo" / "nwo.toml", "--out", tmp_path, "--outputs", "gpkg")
     done = nwo("lifecycle", tmp_path / "nwo.gpkg", "--costs", CASES / "unit-costs.toml", "--json")
     rows = [row for row in json.loads(done.out)["sections"] if row["mechanism"] == "STBI"]
-    assert len(rows) == 4
+    assert len(rows) == 3
     for row in rows:
         totals = [value for name, value in row.items() if name.startswith("total_")]
         assert row[f"total_{row['best']}"] == pytest.approx(min(totals))

@@ -238,7 +238,9 @@ def test_a_rerun_calculates_only_models_that_changed(tmp_path, monkeypatch):
     path = project(tmp_path, {"a": (100, 22, 15)})
     first = run_project(path, outputs=["gpkg"]).layers["results"]
     asked, answer = [], answering.answer
-    monkeypatch.setattr(answering, "answer", lambda *given: asked.extend(given[3]) or answer(*given))
+    monkeypatch.setattr(
+        answering, "answer", lambda *given: asked.extend(given[3]) or answer(*given)
+    )
     again = run_project(project(tmp_path, {"a": (100, 22, 15)}, results=(1e-6,)), outputs=["gpkg"])
     assert all(request.exact for request in asked)  # of a tree that is now near its limit
     assert again.layers["results"]["r_detailed"][0] > first["r_detailed"][0]

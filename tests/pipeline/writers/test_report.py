@@ -74,7 +74,7 @@ def test_filter_search_and_open_a_sheet(page, demo):
     expect(shown).to_have_text("1–1 of 1")
     page.click("#objects .link")
     sheet = page.locator("#sheet")
-    for text in (row["object_id"], row["reason"], row["section_id"], f"{row['r_simple']:.3f}"[:-1]):
+    for text in (row["object_id"], row["reason"], row["section_id"], f"{row['r_simple']:.4f}"[:4]):
         expect(sheet).to_contain_text(text)
     expect(sheet.locator("ellipse")).to_have_count(1)
     expect(sheet).to_contain_text("Governing slip surface")
