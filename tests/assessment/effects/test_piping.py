@@ -17,19 +17,22 @@ SAND = {
 LEVELS = {"crest_level_m": 6.0, "retaining_height_m": 5.0, "outer_slope": 3.0}
 
 
-def beta(length=100.0, cover=2.0, exit_level=0.0, response=0.8, permeability=1e-4, path=100.0):
-    """By hand: the strongest of uplift, heave and Sellmeijer, for a norm of 1/3000."""
+def factors(length=100.0, cover=2.0, exit_level=0.0, response=0.8, permeability=1e-4, path=100.0):
+    """By hand: those of uplift, heave and Sellmeijer."""
     head = 5 - (5 - 5 * response) * min(length / path, 1)
     ratio = 20 / length
     critical = length * 0.25 * 16.19 / 9.81 * np.tan(np.radians(37))
     critical *= 2.08e-4 / (1.33e-6 * permeability / 9.81 * length) ** (1 / 3)
     critical *= 0.91 * ratio ** (0.28 / (ratio**2.8 - 1) + 0.04)
-    parts = [
-        (cover * 6.19 / 9.81 / (head - exit_level), 0.46, 0.48, 0.27),
-        (0.3 * cover / (head - exit_level), 0.48, 0.37, 0.30),
-        (critical / (5 - exit_level - 0.3 * cover), 0.37, 1.04, 0.43),
-    ]
-    return max((np.log(f / b) + c * norm.isf(1 / 3000)) / a for f, a, b, c in parts if f > 0)
+    excess, drop = head - exit_level, 5 - exit_level - 0.3 * cover
+    return cover * 6.19 / 9.81 / excess, 0.3 * cover / excess, critical / drop
+
+
+def beta(*seepage, **more):
+    """Of the strongest of the three, for a norm of 1/3000."""
+    calibration = [(0.46, 0.48, 0.27), (0.48, 0.37, 0.30), (0.37, 1.04, 0.43)]
+    parts = zip(factors(*seepage, **more), calibration, strict=True)
+    return max((np.log(f / b) + c * norm.isf(1 / 3000)) / a for f, (a, b, c) in parts if f > 0)
 
 
 def tree(offset, zone="hinterland", **facts):
@@ -112,6 +115,7 @@ def test_a_pit_whose_floor_lies_above_the_foreland_is_no_entry_point():
     # On a slope of 1:3 its lowest edge lies 0.33 m up, or 1.67 m.
     assert bounds(effect_of(tree(-12, "outer_slope"), thin)) == [beta(50) - beta()] * 2
     assert bounds(effect_of(tree(-8, "outer_slope"), thin)) == [0, 0]
+    assert bounds(effect_of(tree(-8, "outer_slope"))) == [0, 0]
     unmeasured = effect_of(tree(-8, "outer_slope", outer_slope=np.nan), thin)
     assert bounds(unmeasured) == [0, beta(46) - beta()]
     assert gaps(unmeasured) == Gap.TERRAIN
@@ -130,6 +134,20 @@ def test_a_pit_on_the_inner_slope_first_has_to_get_through_the_dike():
     assert bounds(high) == [0, beta(68, exit_level=1.5) - beta(exit_level=1.0)]
     assert high["shift_failed_cautious"] < -0.05
     assert gaps(high) == Gap.DIKE_BODY
+
+
+@pytest.mark.parametrize(
+    ("case", "mild", "cautious"),
+    [
+        (tree(17, "inner_slope_lower", ground_level_m=np.nan), None, (75, 1)),
+        (tree(19, "inner_slope_lower", ground_level_m=1.3), (77, 1), (77, 1)),  # it reaches the toe
+        (house(6, 1.5, "inner_slope_upper", ground_level_m=4.0), None, (66, 0.5)),
+        (house(6, 3.0, "inner_slope_upper", ground_level_m=3.0), (66, 1), (66, 0)),
+        (house(-1, 1.5, "crest", ground_level_m=6.0), None, None),
+    ],
+)
+def test_how_deep_a_hole_on_the_dike_may_reach(case, mild, cautious):
+    assert bounds(effect_of(case)) == [beta(*at) - beta() if at else 0 for at in (mild, cautious)]
 
 
 def test_only_the_part_of_a_house_behind_the_toe_is_sure_to_be_an_exit_point():
@@ -156,6 +174,71 @@ def test_a_blank_exit_level_lies_between_the_polder_level_and_the_ground():
             beta(85, 1, level) - beta(exit_level=level) for level in (0.0, ground)
         ]
         assert gaps(effect) == Gap.EXIT_LEVEL
+
+
+def test_the_ground_at_an_object_behind_the_toe_may_be_the_exit_level_too():
+    for zone, highest in (("hinterland", 1.5), ("inner_berm", 1.0)):
+        effect = effect_of(tree(27, zone, ground_level_m=1.5), {"exit_level": np.nan})
+        assert effect["beta_without"] == pytest.approx(beta(exit_level=highest))
+
+
+def test_a_blank_response_factor_is_at_most_one():
+    effect = effect_of(
+        tree(-32, "foreland"),
+        {
+            "response_factor": np.nan,
+            "cover_thickness": 9.0,
+            "foreland_cover": 0.0,
+            "permeability": 5e-3,
+        },
+    )
+    assert effect["shift_failed_mild"] == pytest.approx(0, abs=1e-6)
+    lowered = effect_of(
+        tree(42),
+        {"response_factor": np.nan, "cover_thickness": 9.0, "permeability": 5e-3},
+        beta_ref=np.nan,
+    )
+    assert lowered["factor_if_harmed"] == pytest.approx(factors(cover=8, response=1)[0])
+    assert lowered["factor_without_highest"] == pytest.approx(factors(cover=9, response=0.1)[0])
+
+
+def test_the_factor_is_the_higher_of_uplift_and_sellmeijer_in_the_weakest_scenario():
+    rows = [{"permeability": k, "scenario_probability": 0.5} for k in (1e-4, 4e-4)]
+    effect = effect_of(tree(27), *rows)
+    assert effect["factor_without"] == pytest.approx(factors(permeability=4e-4)[2])
+    with_pit = factors(85, 1, permeability=4e-4)[2]
+    assert effect[["factor_failed_mild", "factor_if_harmed"]].tolist() == pytest.approx(
+        [with_pit] * 2
+    )
+
+
+def test_levels_count_from_the_polder_and_each_section_has_its_own_scenarios():
+    rows = [{"permeability": k, "scenario_probability": 0.5} for k in (1e-4, 5e-3)]
+    rows = [SAND | row | {"cover_thickness": 9.0} for row in rows]
+    raised = {"water_level": 7.0, "polder_level": 2.0, "exit_level": 2.0}
+    other = [SAND | {"d70": 1e-4, "scenario_probability": 0.5}] * 2
+    scenarios = pd.DataFrame([*rows, *other, *(row | raised for row in rows)], columns=SCENARIO)
+    scenarios = scenarios.assign(section=[0, 0, 1, 1, 2, 2], lower_limit=1 / 3000, beta_ref=0.0)
+    cases = cases_of(a=tree(27), b=tree(27, section=2))
+    (effects,) = piping_effects(cases, scenarios.astype(float), PipingSettings())
+    mixed = norm.isf(np.mean([norm.sf(beta(cover=9, permeability=k)) for k in (1e-4, 5e-3)]))
+    assert effects["beta_without"].tolist() == pytest.approx([mixed] * 2)
+
+
+def test_each_scenario_has_a_blank_response_factor_of_its_own():
+    def rows(*responses):
+        subsoils = zip((9.0, 5.0), responses, strict=True)
+        facts = {"permeability": 5e-3, "scenario_probability": 0.5}
+        return [facts | {"cover_thickness": d, "response_factor": r} for d, r in subsoils]
+
+    blank = effect_of(tree(27), *rows(np.nan, np.nan))
+    assert gaps(blank) == Gap.RESPONSE_FACTOR
+    for known in (
+        effect_of(tree(27), *rows(*each)) for each in ((1.0, 0.1), (0.1, 1.0), (0.3, 0.1))
+    ):
+        assert blank["shift_failed_cautious"] <= known["shift_failed_cautious"] + 1e-6
+        assert known["shift_failed_mild"] <= blank["shift_failed_mild"] + 1e-6
+    assert blank["beta_without"] == pytest.approx(beta(cover=9, response=0.1, permeability=5e-3))
 
 
 def test_a_blank_response_factor_takes_its_extremes_also_inside_its_range():
@@ -223,3 +306,10 @@ def test_an_exit_point_before_the_entry_point_gives_no_cautious_bound():
 
 def test_a_dike_far_too_strong_to_calibrate_is_not_shifted():
     assert bounds(effect_of(tree(27), {"water_level": 0.5, "cover_thickness": 6.0})) == [0, 0]
+
+
+def test_a_section_that_states_so_high_a_beta_is_shifted_from_just_above_it():
+    fine = {"permeability": 3e-7}
+    assert beta(**fine) > 10.3 > beta(85, 1, **fine)
+    effect = effect_of(tree(27), fine, beta_ref=9.3)
+    assert bounds(effect) == [beta(85, 1, **fine) - 10.3] * 2
