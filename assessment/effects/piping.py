@@ -169,7 +169,7 @@ def _over_mixes(effects: pd.DataFrame, cases: pd.DataFrame) -> pd.DataFrame:
     cautious = by_case[["shift_cautious", "factor_cautious"]].min(skipna=False)
     mild = by_case[["shift_mild", "factor_mild"]].max()
     # A mixture can shift less than each of its scenarios.
-    ratio = log_ratio(effects["lowest_beta"], effects["shift_mild"].fillna(0))
+    ratio = pd.Series(log_ratio(effects["lowest_beta"], effects["shift_mild"].fillna(0)))
     least = least_shift(by_case["beta_without"].max(), ratio.groupby(effects["case"]).min())
     mild["shift_mild"] = mild["shift_mild"].mask(by_case.size() > 1, least)
     differ = (by_case.size() > 1) & (mild["shift_mild"] - cautious["shift_cautious"] > NO_SHIFT)

@@ -1,5 +1,7 @@
 """Several rows of piping data for one section: its subsoil scenarios."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -11,7 +13,7 @@ from pipeline.support.messages import sections as say
 _ROUNDING = 0.011  # three weights of 0.33 add up to 1
 _RESULT = ["p_ref", "category", "judgement"]
 # What counts if the rows of a section differ in it. The widest path is for the reach.
-_WORST = {
+_WORST: dict[str, Callable[[list], object]] = {
     "category": lambda values: max(values, key=CATEGORIES.index),
     "judgement": lambda _: "insufficient",
     **dict.fromkeys(("safety_factor", "entry_point"), min),
