@@ -139,6 +139,8 @@ def _steps(database: sqlite3.Connection, result: Row) -> list[str]:
             )
     if applies and result["p_with"] is not None:
         steps["With object"] = _state(result, "with")
+        if result["r_low"] != result["r_high"]:
+            steps["With object"] += ", at worst"
     steps["Rule"] = result["reason"] or "none recorded"
     for label, name in (("Passes by", "passes_by"), ("Waits for", "waits_for")):
         if result[name]:

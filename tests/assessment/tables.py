@@ -68,6 +68,7 @@ class Stated:
 
     def __init__(self, exactly=None, sections=(0, 1, 2), **effects):
         self.effects, self.exactly, self.asked_exactly = effects, exactly or {}, []
+        self.asked_without_margins = []
         self.sections = list(sections) if effects else []
 
     def __call__(self, cases, neighbours, exact=False, margins=True):
@@ -75,6 +76,7 @@ class Stated:
         known = cases["object_id"].isin(effects) & cases["section"].isin(self.sections)
         ids = cases.loc[known, "object_id"]
         self.asked_exactly += list(ids) * exact
+        self.asked_without_margins += list(ids) * (not margins)
         return effects_table([pd.DataFrame([effects[id_] for id_ in ids], ids.index)])
 
 

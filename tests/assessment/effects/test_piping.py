@@ -212,6 +212,25 @@ def test_the_factor_is_the_higher_of_uplift_and_sellmeijer_in_the_weakest_scenar
     )
 
 
+def test_without_weights_each_factor_comes_from_the_scenario_that_suits_its_bound():
+    effect = effect_of(tree(27), {"permeability": 1e-4}, {"permeability": 4e-4})
+    (strong, strong_pit), (weak, weak_pit) = (
+        [factors(*at, permeability=k)[2] for at in ((100, 2), (85, 1))] for k in (1e-4, 4e-4)
+    )
+    expected = {
+        **{"factor_without": weak, "factor_without_highest": strong, "beta_without": beta()},
+        **{"factor_failed_mild": strong_pit, "factor_failed_cautious": weak_pit},
+        **{"factor_if_harmed": weak_pit, "factor_standing_cautious": weak},
+    }
+    assert effect[list(expected)].to_dict() == pytest.approx(expected)
+
+
+def test_one_scenario_without_a_result_leaves_no_cautious_bound():
+    effect = effect_of(tree(-32, "foreland"), {}, {"exit_point": -70.0})
+    assert np.isnan(effect["shift_failed_cautious"])
+    assert {Gap.EXIT_POINT, Gap.FORELAND_COVER} <= set(gaps(effect))
+
+
 def test_levels_count_from_the_polder_and_each_section_has_its_own_scenarios():
     rows = [{"permeability": k, "scenario_probability": 0.5} for k in (1e-4, 5e-3)]
     rows = [SAND | row | {"cover_thickness": 9.0} for row in rows]

@@ -130,10 +130,17 @@ def test_not_applicable_stands_only_while_the_calculation_finds_next_to_nothing(
     assert assessed(effect(failed=shift), **FAR)["verdict"] == verdict
 
 
-def test_a_tree_that_the_catalogue_rules_out_falls_like_any_other():
-    case = assessed(effect(failed=-1.5), **FAR)
-    assert case["verdict"] == FAIL
-    assert case["r_low"] == pytest.approx(r_of_pit(-1.5, chance=0.2875 * 0.99))
+def test_cases_with_next_to_no_effect_beside_one_that_the_catalogue_rules_out():
+    harms = {
+        "open": effect(),
+        "contradicted": effect(failed=-0.005, beta_without=2.0),
+        "far": effect(failed=-1.5),
+    }
+    cases = cases_of(open={"solitary": False}, contradicted=FAR, far=FAR, estimated={})
+    found = assess(cases, method_of(Stated(**harms))).cases
+    assert found["verdict"].tolist() == [PASS, OPEN, FAIL, PASS]
+    assert found["r_low"][2] == pytest.approx(r_of_pit(-1.5, chance=0.2875 * 0.99))
+    assert found["detailed_method"].notna().tolist() == [True, False, True, False]
 
 
 def test_the_slides_of_a_model_go_before_the_stated_reach():
@@ -285,14 +292,15 @@ def test_a_section_without_a_result_has_nothing_to_shift():
 def test_only_a_case_that_rounding_could_decide_is_calculated_exactly():
     rough = {
         "passes": effect(failed=(-0.3, -0.5), shift_slack_failed=0.2),
-        "could_pass": effect(failed=(-0.9, -1.2), shift_slack_failed=0.3),
-        "could_fail": effect(standing=(-0.6, -0.8), shift_slack_standing=0.2),
+        "could_pass": effect(failed=(0.0, -1.1), shift_slack_failed=0.2),
+        "could_fail": effect(standing=(-0.6, -3.0), shift_slack_standing=0.2),
         "far_apart": effect(failed=(0.0, -2.0), shift_slack_failed=0.2),
     }
     exactly = {"could_pass": effect(failed=-0.9), "could_fail": effect(standing=-0.8)}
     calculate = Stated(exactly, **rough)
     cases = assess(cases_of(**dict.fromkeys(rough, {})), method_of(calculate)).cases
     assert calculate.asked_exactly == ["could_pass", "could_fail"]
+    assert calculate.asked_without_margins == ["passes", "far_apart"]
     assert cases["verdict"].tolist() == [PASS, PASS, FAIL, OPEN]
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+from assessment.catalogue import load_catalogue
 from assessment.route import assess
 from tests.assessment.tables import PIT_IN_GROUP, Stated, cases_of, effect, method_of
 
@@ -11,9 +12,10 @@ PASS, OPEN, FAIL = "sufficient", "assess_further", "insufficient"
 GROUPED = {"solitary": False}
 
 
-def row(section, probability, situation="pit", judgement=None, object_id=None):
-    place = ("STBI", str(section), "tree", "inner_slope_lower", situation)
-    return (*place, probability, judgement, None, object_id, "2")
+def row(section, probability, situation="pit", judgement=None, object_id=None, solitary=None):
+    kind = "building" if situation == "collapsed" else "tree"
+    place = ("STBI", str(section), kind, "inner_slope_lower", situation)
+    return (*place, probability, judgement, solitary, object_id, "2")
 
 
 def factor(shift, p_ref):
@@ -48,6 +50,26 @@ def test_a_slight_effect_of_ours_does_not_soften_a_supplied_failure():
     cases = cases_of(a=GROUPED | {"p_ref": 3.3e-5})
     method = method_of(Stated(a=effect(standing=-0.01)), [row(0, 3.6e-5)])
     assert assess(cases, method).cases["verdict"].item() == FAIL
+
+
+def test_the_letter_holds_only_where_supplied_results_alone_decide():
+    edge = GROUPED | {"p_ref": 3.3e-5}
+    rooted = edge | {"mechanism": "STPH", "section": 1}
+    harm = Stated(partly=effect(standing=(0.0, -0.02)), ours=effect())
+    method = method_of(harm, [row(0, 3.3e-5)])
+    cases = assess(cases_of(partly=edge, ours=rooted), method).cases
+    assert cases["category_with"].tolist() == ["Vv", "Vv"]
+    assert cases["passes_by"].tolist() == ["risk_class"] * 2
+
+
+def test_only_an_open_or_overruled_case_is_part_of_a_cluster():
+    entry = {"object_type": "tree", "mechanism": "STBI", "zone": "crest", "applicable": False}
+    catalogue = load_catalogue({"entry": [entry | {"reason": "Walled."}]})
+    cases = cases_of(estimated={}, borne_out={}, own={"zone": "crest"}, lost={"zone": "unknown"})
+    harm = Stated(borne_out=effect(failed=-0.1), own=effect(failed=-1.5))
+    assessed = assess(cases, method_of(harm, [row(0, 0.1)], catalogue))
+    assert assessed.cases["verdict"].tolist() == [PASS, PASS, "not_applicable", OPEN]
+    assert assessed.clusters.empty
 
 
 def three_sections(**more):
@@ -113,6 +135,27 @@ def test_of_two_rows_the_one_for_the_object_counts_and_else_the_worse():
     assert np.isnan(r(row(0, 4e-6, object_id="gone")))
 
 
+def test_a_row_for_groups_goes_before_a_general_one_and_one_for_solitary_trees_is_not_theirs():
+    rows = [row(0, 4e-6, solitary=False), row(0, 8e-6), row(0, 2e-5, solitary=True)]
+    rows.append(row(0, np.nan, judgement=PASS, object_id="a"))  # of no use beside a probability
+    case = assess(cases_of(a=GROUPED), method_of(supplied=rows)).cases.iloc[0]
+    assert case["r_detailed"] == pytest.approx(1 + PIT_IN_GROUP)
+
+
+def test_results_for_only_some_situations_decide_nothing():
+    house = {"object_type": "building", "cellar_depth_m": 2.0}
+    in_class = {"section": 1, "p_ref": np.nan, "category_ref": "IVv"}
+    rows = [row(0, 2e-6, "collapsed"), row(1, np.nan, "collapsed", PASS)]
+    cases = cases_of(a=house, b=house | in_class, tree=GROUPED | in_class)
+    assert assess(cases, method_of(supplied=rows)).cases["verdict"].tolist() == [OPEN] * 3
+
+
+def test_a_result_for_a_section_in_between_decides_nothing_alone():
+    assessed = assess(three_sections(), method_of(supplied=[row(1, 2e-6)]))
+    assert assessed.cases["verdict"].tolist() == [OPEN] * 3
+    assert assessed.worklist["section_id"].tolist() == ["0", "2"]
+
+
 @pytest.mark.parametrize(
     ("category", "judgement", "verdict"),
     [("IVv", PASS, PASS), ("IVv", FAIL, FAIL), ("Vv", FAIL, PASS)],
@@ -123,6 +166,25 @@ def test_a_judgement_decides_a_section_without_a_probability(category, judgement
     case = assess(cases, method).cases.iloc[0]
     assert (case["verdict"], case["detailed_method"]) == (verdict, "qualitative")
     assert case.dropna().get("passes_by") == ("judgement" if verdict == PASS else None)
+
+
+def test_of_two_judgements_the_worse_counts():
+    cases = cases_of(a=GROUPED | {"p_ref": np.nan, "category_ref": "IVv"})
+    rows = [row(0, np.nan, judgement=judgement) for judgement in (PASS, FAIL, PASS)]
+    assert assess(cases, method_of(supplied=rows)).cases["verdict"].item() == FAIL
+
+
+def test_a_section_that_fails_anyway_passes_no_object_without_a_judgement():
+    cases = cases_of(a=GROUPED | {"p_ref": np.nan, "category_ref": "Vv"})
+    assert assess(cases, method_of()).cases["verdict"].item() == OPEN
+
+
+def test_a_milder_member_does_not_fail_by_the_letter():
+    edge = GROUPED | {"p_ref": 3.3e-5}
+    harm = Stated(worst=effect(failed=-1.0), milder=effect(failed=-0.02))
+    method = method_of(harm, [row(0, 3.6e-5)])
+    verdicts = assess(cases_of(worst=edge, milder=edge), method).cases["verdict"]
+    assert verdicts.tolist() == [FAIL, PASS]
 
 
 def test_an_overruled_estimate_leaves_the_ends_of_a_supplied_cluster_where_they_are():
@@ -160,3 +222,10 @@ def test_that_route_decides_a_section_in_between_that_has_no_model():
     assert assess(three_sections(), method_of(harm, every_object=False)).cases["verdict"][1] == PASS
     harm.sections = [0]
     assert assess(three_sections(), method_of(harm, every_object=False)).cases["verdict"][1] == OPEN
+
+
+def test_supplied_results_go_before_that_route_too():
+    harm = Stated(**dict.fromkeys(["low", "middle", "high"], effect(standing=-1.5)))
+    harm.effects["high"] = effect()
+    method = method_of(harm, [row(2, 2.2e-5)], every_object=False)
+    assert assess(three_sections(), method).cases["verdict"].tolist() == [FAIL, FAIL, PASS]

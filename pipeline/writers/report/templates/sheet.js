@@ -50,7 +50,7 @@ function mechanismPart(object, result, calculated) {
       result.waits_for && term(heading("waits_for"), result.waits_for.split(",").map((name) => words.waits_for[name] ?? name).join(", ")),
       result.override_verdict && term(heading("override_verdict"), asCell("verdict", result.override_verdict), `. ${result.override_reason}`),
       applies && result.section_id && term(heading("section_id"), html("div", {}, result.section_id),
-        `${words.page.without}: `, state("ref"), "p_with" in result && [`. ${words.page.with_this}: `, state("with")]),
+        `${words.page.without}: `, state("ref"), "p_with" in result && [`. ${result.r_low < result.r_high ? words.page.with_this_at_worst : words.page.with_this}: `, state("with")]),
       entry && term(heading("event_tree"), eventTree(entry),
         html("p", { class: "note" }, `${heading("zone")}: ${asText("zone", result.zone)}. ${heading("basis")}: ${label(entry.basis)}. ${entry.reason}`)),
       entry && term(words.page.simple,
