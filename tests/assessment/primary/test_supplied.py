@@ -229,3 +229,9 @@ def test_supplied_results_go_before_that_route_too():
     harm.effects["high"] = effect()
     method = method_of(harm, [row(2, 2.2e-5)], every_object=False)
     assert assess(three_sections(), method).cases["verdict"].tolist() == [FAIL, FAIL, PASS]
+
+
+def test_a_member_without_a_cautious_bound_leaves_that_route_without_one():
+    harms = {"low": effect(), "middle": effect(failed=(0.0, np.nan)), "high": effect()}
+    method = method_of(Stated(sections=(0, 2), **harms), every_object=False)
+    assert assess(three_sections(), method).cases["verdict"][1] == OPEN
