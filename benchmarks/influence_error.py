@@ -67,7 +67,7 @@ def report(before, after, chosen):
     print(f"{changed.sum()} verdicts change")
     if changed.any():
         shown = ["object_id", "verdict", "r_low", "r_high"]
-        print(old.loc[changed, shown].join(new[shown[1:]], rsuffix="_anew").to_string())
+        print(old.loc[changed, shown].join(new[shown[1:]].add_suffix("_anew")).to_string())
 
     calculated = chosen.intersection(before.effects.index).intersection(after.effects.index)
     old, new = before.effects.loc[calculated], after.effects.loc[calculated]

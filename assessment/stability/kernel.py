@@ -90,6 +90,15 @@ def ground_level(m: Mesh, x: float) -> float:
 
 
 @compiled
+def _clear_of_step(m: Mesh, x: float) -> float:
+    """A centre needs a slice between itself and a wall behind it.
+
+    Else the water that pushes on that wall would count for the wrong part of the slide.
+    """
+    return max(x, m.x[_strip(m.x, x)] + 1e-5)
+
+
+@compiled
 def _side(m: Mesh, x: float, zt: float) -> tuple[float, float]:
     """On a vertical: a third of the height above zt, and the water's moment about that level."""
     i = _strip(m.x, x)
@@ -142,6 +151,9 @@ def one_factor(
     nothing = (inf, 0.0, 0.0, 0.0)
     if not (za > zt and zp > zt and xp >= xa):
         return nothing
+    if xa != xp or za != zp:
+        xa, xp = _clear_of_step(m, xa), _clear_of_step(m, xp)
+        s = (xa, za, zt, xp, zp)
     edges, levels, cells, strength = m.x, m.levels, m.cells, m.strength
     strengths, tables, water, breaks = m.strengths, m.tables, m.water, m.breaks
     loads = m.loads

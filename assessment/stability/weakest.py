@@ -16,6 +16,7 @@ from assessment.stability.widths import SEARCHED_M
 
 _LEAST_FACTOR = 0.05  # keeps 1 / F finite where an object undoes a slide altogether
 _NOISE = 1e-4  # in the factor
+_DEPTH_STEP_M = 0.5
 _NEAR_M = 3.0  # a load spreads, so it also acts on slides that end this far from it
 
 
@@ -32,7 +33,7 @@ HINTS_ONLY = Effort(0, 0, (1, 0, 0, 0, 0, 1))
 ONE_DESCENT = Effort(0, 0, (0, 0, 0, 0, 0, 1))
 SETTLED = Effort(0, 0, (1, 0, 0, 0, 0, 1), 14)
 NODE = Effort(24, 0, (2, 0, 0, 0, 0, 4))  # of a line, where its neighbours help
-ROUNDED = Effort(100, 0, (2, 0, 0, 0, 0, 4), 6)
+ROUNDED = Effort(100, 0, (2, 0, 0, 0, 0, 6), 6)
 EXACT = Effort(400, 700, (3, 0, 1, 0, 0, 12), 30)
 ANEW = Effort(2000, 12_000, (12, 2, 4, 2, 2, 16), 100, everywhere=True)
 
@@ -68,6 +69,8 @@ def weakest(
     if effort.guesses:
         starts.append(candidates(base.paths, base.results, left, right))
         starts.append(_ending_at(base, ground, left, right, effort.guesses))
+        if base.own.surface.passive and changed[0].model[-1].pits:
+            starts.append(_up_to_the_wall(base, ground, left))
     paths, near = np.vstack(starts), limits.copy()
     if not effort.everywhere:
         near[2] = max(near[2], left - _NEAR_M)
@@ -127,6 +130,22 @@ def _on_walls(paths: np.ndarray, left: float, right: float) -> np.ndarray:
     near = np.abs(np.maximum(active, passive) - walls) < _NEAR_M
     passive[:], active[:] = walls, np.minimum(active, walls - 0.01)
     return moved[near]
+
+
+def _up_to_the_wall(base: Baseline, ground: Line, wall: float) -> np.ndarray:
+    """The weakest Uplift-Van slide of each depth, with its bar drawn out to the wall of a hole.
+
+    Its passive arc then lifts only the soil under the floor. A deep hole far from the toe does
+    most harm that way, and a random guess seldom has the very depth of the weak layer.
+    """
+    floor = level(ground, np.array([wall + 0.01])).item()
+    _, active, tangent, _, _ = base.paths.T
+    under = base.paths[(tangent < floor) & (active < wall)]
+    _, weakest_of_depth = np.unique(under[:, 2] // _DEPTH_STEP_M, return_index=True)
+    entry, active, tangent, _, _ = under[weakest_of_depth].T
+    leave = wall + floor - tangent
+    sides = (np.full(len(entry), wall + side) for side in (-0.01, 0.01))
+    return np.vstack([np.c_[entry, active, tangent, passive, leave] for passive in sides])
 
 
 def _ending_at(base: Baseline, ground: Line, left: float, right: float, count: int) -> np.ndarray:

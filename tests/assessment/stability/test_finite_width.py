@@ -97,6 +97,28 @@ def test_a_wide_cellar_is_searched_as_well_as_a_pit(shared_data):
     assert answers[request]["factor"].min() - answers[WIDE]["factor"] == approx(-0.485, abs=0.01)
 
 
+def of_38_1(shared_data, pattern):
+    (path,) = (shared_data / "dike-38-1/stix").glob(pattern)
+    return next(each for each in read_stix(path) if each.label == "WBN")
+
+
+def test_a_passive_centre_on_the_wall_of_a_hole_is_as_one_just_inside(shared_data):
+    section = Section(of_38_1(shared_data, "RW197*_1D8.stix").model)
+    holed = section.changed(pit(83.5, 11, 4).pits, (), 1)
+    on_wall, inside = (
+        evaluate(holed, m.Surface(25.15, 17.55, -5.1, (x, -2.7))).factor for x in (78, 78.001)
+    )
+    assert on_wall == approx(inside, abs=0.002)
+
+
+def test_a_shared_search_finds_the_long_slide_into_a_deep_cellar_far_from_the_toe(shared_data):
+    model = of_38_1(shared_data, "RW005*representatief*_1D3.stix")
+    shared, exact = (Request("hole", 4.0, 88.0, 98.0, each) for each in (False, True))
+    answers = answer(model.model, model.space, model.surface, [shared, exact], anew=True)
+    assert answers[exact]["factor"].min() < answers[WIDE]["factor"] - 0.1
+    assert answers[shared]["factor"].min() == approx(answers[exact]["factor"].min(), abs=0.01)
+
+
 def by_columns(ground, circle, half_width, weight, cohesion, friction, top=None, load=None):
     """Bishop by columns (Hungr, 1987) on an ellipsoid. It shares no code with the kernel.
 
