@@ -154,7 +154,7 @@ def test_an_outward_model_calculates_a_pit_at_the_outer_toe(nwo, tmp_path):
     assert own["factor_failed"] < own["factor_without"] - 0.03
     alone = json.loads(nwo("stability", tmp_path / "out.stix", "--pit", -17.5, "--json").out)
     exact = alone["calculations"][0]["factor_of_safety"]
-    assert exact - 0.03 < own["factor_failed"] <= exact <= own["factor_mild"] < exact + 0.03
+    assert [own["factor_failed"], own["factor_mild"]] == pytest.approx([exact] * 2, abs=0.02)
 
 
 def mirror(part):
