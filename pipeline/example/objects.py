@@ -5,7 +5,7 @@ import numpy as np
 import shapely
 
 from pipeline.errors import InputError
-from pipeline.example.dike import CRS, Dike
+from pipeline.example.dike import BOEZEMKADE, CRS, Dike
 
 _PLOT_M, _VISITED_M = 20.0, 10.0
 # Rows of plots: the line that the front wall is measured from, its distance [m], the popularity.
@@ -26,6 +26,7 @@ _STRIPS = (
     ("inner_toe", 2.0, 45.0, 0.35),
 )
 _HEIGHTS_M = {"populier": 21.0, "es": 17.0, "linde": 15.0, "els": 11.0, "knotwilg": 4.5}
+_IN_THE_POLDER_M = {"populier": 24.0}
 _ROW_SIZE = 10
 _ROW_SPACING_M = 7.0
 
@@ -73,7 +74,8 @@ def make_trees(
     while len(blocked := np.unique(houses.sindex.query(points, "dwithin", distance=2)[0])):
         points[blocked] = _plant(dike, np.arange(len(blocked)), np.zeros(len(blocked)), rng)
     species = rng.integers(len(_HEIGHTS_M), size=count)[stand]
-    height = np.array(list(_HEIGHTS_M.values()))[species] * rng.uniform(0.8, 1.2, count)
+    heights = _HEIGHTS_M | _IN_THE_POLDER_M if dike.shape is BOEZEMKADE else _HEIGHTS_M
+    height = np.array(list(heights.values()))[species] * rng.uniform(0.8, 1.2, count)
     room = np.where(in_row, 1.2 * _ROW_SPACING_M, np.inf)
     columns = {
         "boomnummer": np.char.mod("B%05d", index + 1),
