@@ -32,7 +32,7 @@ class Margins:
 
 # benchmarks/influence_margins.py checks these.
 OF_LINES = Margins(0.08, 0.002, 0.08, 0.002)
-OF_WHOLE_METRES = Margins(0.2, 0.04, 0.4, 0.015)
+OF_WHOLE_METRES = Margins(0.2, 0.016, 0.4, 0.015)
 OF_INNER_METRES = Margins(0, 0, 0.05, 0.002)
 _STEEPER = 0.3  # the missed share grows with the loss: light slides are the hardest to find
 
