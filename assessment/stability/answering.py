@@ -14,13 +14,13 @@ from assessment.stability.inflow import saturated
 from assessment.stability.influence_lines import (
     Nodes,
     lower_tree_line,
-    moved,
     pit_line,
     taller_tree_line,
     tree_line,
 )
 from assessment.stability.mesh import joined
 from assessment.stability.model import Model, Surface, level
+from assessment.stability.paths import moved
 from assessment.stability.requests import (
     LINE_HEIGHTS_M,
     OWN,
@@ -36,7 +36,7 @@ from assessment.stability.requests import (
 from assessment.stability.search import Meshes, Section, cut_by, evaluate
 from assessment.stability.situations import Situation, building, pit, placed, tree
 from assessment.stability.space import Range, Slide, Space, along
-from assessment.stability.weakest import ANEW, EXACT, ROUNDED, Effort, Weakest, reach, weakest
+from assessment.stability.weakest import ANEW, EXACT, ROUNDED, Effort, reach, weakest
 from assessment.tree_load import PIT_DEPTH_M, PIT_WIDTH_M, smaller_but_worse
 
 _TREE_LINE = Request("tree_line", 20.0)  # any other tree starts from the slides of this one
@@ -123,18 +123,18 @@ class _Work:
         if kind in ("wide", "paths"):
             return self.answers[request]
         if kind == "pit_line":
-            return _line_records(pit_line(base), direction)
+            return _records(pit_line(base), direction)
         if kind == "tree_line":
             return self._tree_line(size)
         if kind == "inflow":
             wet = Section(saturated(self.section.model, size, start, end), span=self.section.span)
-            return _records(end, weakest(base, [wet], None, _WHOLE_MODEL), direction)
+            return _records({direction * end: weakest(base, [wet], None, _WHOLE_MODEL)}, direction)
         (left, right), (first, last) = along((start, end), direction), reach(base)
         if right < first or left > last or size == 0:
             return np.zeros(PER_PLACE, SLIDE)
-        effort, hints = (exact, [self._found_before(request)]) if request.exact else (ROUNDED, [])
-        found = weakest(base, *placed(base, _situation(request)), effort, hints)
-        return _records((start + end) / 2, found, direction)
+        effort, before = (exact, [self._found_before(request)]) if request.exact else (ROUNDED, [])
+        found = weakest(base, *placed(base, _situation(request)), effort, before)
+        return _records({(left + right) / 2: found}, direction)
 
     def _kept(self, request: Request) -> np.ndarray:
         """The answer to a request that is not exact, a row for each of its places."""
@@ -145,15 +145,16 @@ class _Work:
     def _tree_line(self, height: float) -> np.ndarray:
         base, direction = self.base, self.base.own.direction
         if height == _TREE_LINE.size:
-            return _line_records(tree_line(base, height), direction)
+            return _records(tree_line(base, height), direction)
         places = self._kept(_TREE_LINE).copy()
         is_taller = height > _TREE_LINE.size
         needed = places["loss"].any(axis=1) | is_taller
-        hints = {direction * own["position"][0]: self._paths(own) for own in places[needed]}
+        positions = (direction * places["position"][needed, 0]).tolist()
+        hints = dict(zip(positions, self._paths(places[needed]), strict=True))
         if is_taller:
-            return _line_records(taller_tree_line(base, height, hints), direction)
+            return _records(taller_tree_line(base, height, hints), direction)
         if needed.any():
-            lower = _line_records(lower_tree_line(base, height, hints), direction)
+            lower = _records(lower_tree_line(base, height, hints), direction)
             places[needed] = lower.reshape(-1, PER_PLACE)
         return places.ravel()
 
@@ -162,23 +163,23 @@ class _Work:
         kind, size, start, end, _ = request
         is_pit = (kind, size, round(end - start, 1)) == ("hole", PIT_DEPTH_M, PIT_WIDTH_M)
         if not (is_pit or kind == "tree"):
-            return self._paths(self._kept(outward(request, *self.section.model[-1].bounds[::2])))
+            return self._paths(self._kept(outward(request, *self.section.model[-1].bounds[::2])))[0]
         height = LINE_HEIGHTS_M[LINE_HEIGHTS_M[:-1].searchsorted(max(size, _TREE_LINE.size))]
         places = self._kept(PIT_LINE if is_pit else Request("tree_line", float(height)))
         ahead = self.base.own.direction * ((start + end) / 2 - places["position"][:, 0])
         nearest = np.abs(ahead).argsort()[:2]
-        return np.vstack([p for n in nearest for p in moved(self._paths(places[n]), ahead[n])])
+        return np.vstack(list(map(moved, self._paths(places[nearest]), ahead[nearest])))
 
-    def _paths(self, slides: np.ndarray) -> np.ndarray:
-        """Of the narrowest and the plane slide of one place."""
-        surfaces: np.ndarray = slides.ravel()["surface"][[NARROWEST, PLANE]]
+    def _paths(self, places: np.ndarray) -> np.ndarray:
+        """For each place those of its narrowest and its plane slide."""
+        surfaces: np.ndarray = places["surface"][:, [NARROWEST, PLANE]]
         active, _, tangent, passive, passive_z, entry, leave = surfaces.T
         way = self.base.own.direction
         # The tightest passive arc has its centre on the ground, and must stay so.
         is_tight = passive_z < level(self.base.ground, way * passive) + 0.01
         end = np.where(is_tight, way * passive, way * leave) - 1e-3
-        paths = np.c_[way * entry, way * active, tangent, way * passive, end]
-        return np.nan_to_num(paths[:, : self.base.paths.shape[1]])
+        paths = np.array([way * entry, way * active, tangent, way * passive, end])
+        return np.nan_to_num(paths[: self.base.paths.shape[1]].T.copy(), copy=False)
 
     def _slide(self, request: Request) -> Slide:
         record = self.answers[request][0]
@@ -212,17 +213,17 @@ def _record(slide: Slide) -> np.ndarray:
     return record
 
 
-def _line_records(nodes: Nodes, direction: int) -> np.ndarray:
+def _records(nodes: Nodes, direction: int) -> np.ndarray:
+    """PER_PLACE slides for each node, in the x of the model."""
     positions = sorted(nodes, key=lambda x: direction * x)
-    return joined(*(_records(direction * x, nodes[x], direction) for x in positions))
-
-
-def _records(position: float, found: Weakest, direction: int) -> np.ndarray:
-    records, outcomes = np.zeros(PER_PLACE, SLIDE), found.outcomes
-    records["position"], records["factor"] = position, outcomes["factor"]
-    records["loss"], records["bare_loss"] = found.losses, found.bare_losses
-    records["breadth"] = outcomes["breadth"]
+    found, records = [nodes[x] for x in positions], np.zeros(len(nodes) * PER_PLACE, SLIDE)
+    outcomes = joined(*(each.outcomes for each in found))
+    records["position"] = direction * np.repeat(positions, PER_PLACE)
+    records["factor"], records["breadth"] = outcomes["factor"], outcomes["breadth"]
+    records["loss"] = np.concatenate([each.losses for each in found])
+    records["bare_loss"] = np.concatenate([each.bare_losses for each in found])
+    arcs = np.concatenate([each.surfaces for each in found])
     to_model = np.array([direction, 1, 1, direction, 1, direction, direction])
-    surfaces = np.column_stack([found.surfaces, outcomes["entry"], outcomes["exit"]])
+    surfaces = np.column_stack([arcs, outcomes["entry"], outcomes["exit"]])
     records["surface"] = (surfaces * to_model).round(5)
     return records

@@ -13,11 +13,13 @@ import numpy as np
 from assessment.errors import AssessmentError
 from assessment.stability.descents import PLANE, Manner, improve, new_front, settle
 from assessment.stability.kernel import Bench, bench, factors
+from assessment.stability.memory import Memory, new_memory
 from assessment.stability.model import Line, Model, Surface, level
-from assessment.stability.optimise import FLAT, explore
-from assessment.stability.paths import ACTIVE, END_MOVES, ENTRY, paths_between, surfaces_of
+from assessment.stability.optimise import explore
+from assessment.stability.paths import ACTIVE, ENTRY, paths_between, surfaces_of
 from assessment.stability.search import Section, evaluate, search
 from assessment.stability.space import Limits, Rules, Slide, Space, along
+from assessment.stability.starts import Pool, pool_of
 
 _STARTS, _TRIES = 1500, 14_000
 _POLISHED = 6
@@ -41,9 +43,25 @@ class Baseline:
         return self.limits.rules(self.own.direction)
 
     @cached_property
-    def is_flat(self) -> np.ndarray:
-        entry, leave = self.outcomes["entry"], self.outcomes["exit"]
-        return self.paths[:, ACTIVE] - entry > FLAT * (leave - entry)
+    def lenient_rules(self) -> Rules:
+        """A slide that is just deep enough in rough slices must not be lost in fine ones."""
+        return self.rules._replace(depth=0.9 * self.rules.depth)
+
+    @cached_property
+    def fine(self) -> Bench:
+        return bench(self.section.mesh(self.own.direction), self.lenient_rules, False, self.memory)
+
+    @cached_property
+    def own_row(self) -> np.ndarray:
+        return surface_row(self.own)[None]
+
+    @cached_property
+    def memory(self) -> Memory:
+        return new_memory()
+
+    @cached_property
+    def pool(self) -> Pool:
+        return pool_of(self.paths, self.outcomes, self.rules, self.ground)
 
 
 def own_slide(section: Section, space: Space | None, known: Surface | None) -> Slide:
@@ -88,7 +106,7 @@ def search_widely(section: Section, own: Slide, space: Space | None) -> Baseline
     mesh = section.mesh(own.direction)
     limits = _macro_limits(space.limits if space else Limits(), own, mesh.ground)
     rules = limits.rules(own.direction)
-    rough, fine = bench(mesh, rules, rough=True), bench(mesh, rules)
+    rough, fine = bench(mesh, rules, True, new_memory()), bench(mesh, rules, False, new_memory(64))
 
     starts = _starts(own, mesh.ground, mesh.bottom, rules)
     kinds = explore(rough, starts, _TRIES)
@@ -117,7 +135,8 @@ def furthest_slide(base: Baseline, factor: float) -> Slide:
         middle = (back + front) / 2
         rules = base.rules._replace(first_entry=-inf, last_entry=middle)
         on, starts = bench(base.section.mesh(direction), rules), base.paths[:200].copy()
-        starts += np.outer(middle - 0.01 - starts[:, ENTRY], END_MOVES[starts.shape[1]][0])
+        starts[:, ACTIVE] += (middle - 0.01 - starts[:, ENTRY]) / 2
+        starts[:, ENTRY] = middle - 0.01
         best, found = _polished(on, np.vstack([explore(on, starts, _STARTS), starts])[:1])
         if found < factor:
             slide = slide_of(base.section, surfaces_of(best, base.ground)[0], base.own, Limits())
@@ -177,5 +196,6 @@ def _starts(own: Slide, ground: Line, floor: float, rules: Rules) -> np.ndarray:
     entry = earliest + a * (rules.last_entry - earliest)
     leave = rules.first_exit + b * (min(ground[-1, 0], own_exit + 60) - rules.first_exit)
     tangents = level(ground, leave) - c**2 * (level(ground, leave) - floor)
-    paths = paths_between(ground, (entry, tangents, leave), (d, e), bool(own.surface.passive))
-    return np.vstack([[own_entry, xa, tangent, xp, own_exit][: paths.shape[1]], paths])
+    ends, size = np.array([entry, tangents, leave]), 5 if own.surface.passive else 3
+    paths = paths_between(ground, ends, np.array([d, e]), size)
+    return np.vstack([[own_entry, xa, tangent, xp, own_exit][:size], paths])

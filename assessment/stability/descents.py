@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assessment.stability.kernel import Bench, compiled, inner
+from assessment.stability.compiler import compiled, inner, inner_apart
+from assessment.stability.kernel import Bench, one_factor
 from assessment.stability.optimise import any_below, bell, lowest_of
-from assessment.stability.paths import ACTIVE, ENTRY, PASSIVE, TANGENT, arcs, attempt, copy
+from assessment.stability.paths import ACTIVE, ENTRY, PASSIVE, TANGENT, arcs, copy
 from assessment.stability.widths import SEARCHED_M, SLIDE_WIDTH_M
 
 NARROWEST, PLANE = 0, len(SEARCHED_M) - 1
 NEAR_M = np.array([5.0, 6.0, 1.5, 6.0, 4.0])  # paths this close end in the same minimum
+_NONE_YET = np.full(len(SEARCHED_M), inf)
 _SWARM = 16
 _PROMISE = 0.15  # of the reference: what a descent may gain, in ranking narrow slides
 _NEARLY_DEEP_M = 0.4
@@ -40,8 +42,7 @@ class Manner(NamedTuple):
 
 
 def new_front(reference: float, path: np.ndarray) -> Front:
-    count = len(SEARCHED_M)
-    return Front(float(reference), np.full(count, inf), path[None].repeat(count, axis=0))
+    return Front(float(reference), _NONE_YET.copy(), path[None].repeat(len(SEARCHED_M), 0))
 
 
 @inner
@@ -52,7 +53,7 @@ def _finite(factor: float, reference: float, length: float, breadth: float) -> f
     return 1 / (1 / reference + length / breadth * (1 / factor - 1 / reference))
 
 
-@inner
+@inner_apart
 def _offer(on: Bench, path: np.ndarray, front: Front) -> tuple[float, float]:
     """Try a path for the front. Returns its plane factor and its breadth.
 
@@ -61,7 +62,7 @@ def _offer(on: Bench, path: np.ndarray, front: Front) -> tuple[float, float]:
     """
     factor = breadth = 0.0
     for _attempt in range(2):
-        factor, _, _, breadth = attempt(on, arcs(path, on.mesh.ground))
+        factor, _, _, breadth = one_factor(on, arcs(path, on.mesh.ground), True)
         if not -_NEARLY_DEEP_M < breadth < 0:
             break
         path[TANGENT] += 1.15 * breadth - 0.002
@@ -74,12 +75,12 @@ def _offer(on: Bench, path: np.ndarray, front: Front) -> tuple[float, float]:
 
 
 @inner
-def _apart(path: np.ndarray, other: np.ndarray) -> float:
-    """Under 1, they are near."""
-    most = 0.0
-    for d in range(len(path)):
-        most = max(most, abs(path[d] - other[d]) / NEAR_M[d])
-    return most
+def _is_near(path: np.ndarray, other: np.ndarray, share: float) -> bool:
+    """Within that share of NEAR_M."""
+    for d in range(len(path) - 1, -1, -1):
+        if abs(path[d] - other[d]) > share * NEAR_M[d]:
+            return False
+    return True
 
 
 @compiled
@@ -100,7 +101,7 @@ def improve(
     for j in range(count):
         plane[j], breadths[j], is_new = inf, 0.0, True
         for earlier in range(max(j - 12, 0), j):
-            is_new = is_new and _apart(paths[j], paths[earlier]) > 0
+            is_new = is_new and not _is_near(paths[j], paths[earlier], 0.0)
         if is_new:
             plane[j], breadths[j] = _offer(on, paths[j], front)
     reference, moves = front.reference, _MOVES if size == 5 else _CIRCLE_MOVES
@@ -109,7 +110,7 @@ def improve(
     for k in range(PLANE, -1, -1):
         if k < PLANE and front.factors[PLANE] > reference - 1e-3:
             break
-        for j in range(count):
+        for j in range(count if descents[k] else 0):
             hopeful = plane[j] - _PROMISE * reference * (k < PLANE)
             rank[j] = _finite(hopeful, reference, SEARCHED_M[k], breadths[j])
         for turn in range(descents[k]):
@@ -131,7 +132,9 @@ def improve(
             lowest = _descend(on, path, front, k, beat, moves, steps, manner.last_step_m, trial)
             ended += lowest < (1 + _ROUGH_ERROR) * beat and ended < len(ends) - 1
             for j in range(count):
-                if min(_apart(paths[j], first), _apart(paths[j], path)) < manner.alike:
+                if _is_near(paths[j], first, manner.alike) or _is_near(
+                    paths[j], path, manner.alike
+                ):
                     rank[j] = inf
     return ends[:ended]
 

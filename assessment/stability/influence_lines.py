@@ -13,7 +13,7 @@ import numpy as np
 from assessment.stability.baseline import Baseline, fallen
 from assessment.stability.descents import NARROWEST, NEAR_M, PLANE
 from assessment.stability.model import bends
-from assessment.stability.paths import END_MOVES
+from assessment.stability.paths import moved
 from assessment.stability.peaks import peaks
 from assessment.stability.search import Section
 from assessment.stability.situations import Situation, pit, placed, tree
@@ -61,8 +61,8 @@ def taller_tree_line(base: Baseline, height: float, lower: Hints) -> Nodes:
     place, positions = _placer(base, lambda x: tree(x, height)), sorted(lower)
     nodes: Nodes = {}
     for before, x in zip([None, *positions], positions, strict=False):
-        hints = [lower[x], *([] if before is None else _moved(nodes, before, x))]
-        nodes[x] = weakest(base, *place(x), TALLER, hints)
+        hints = [] if before is None else [_moved(nodes, before, x)]
+        nodes[x] = weakest(base, *place(x), TALLER, [lower[x]], hints)
     _add_peaks(base, place, nodes)
     _pass_back(base, place, nodes)
     return nodes
@@ -76,8 +76,8 @@ def _add_peaks(base: Baseline, place: Place, nodes: Nodes) -> None:
     to_beat = np.minimum(lowest[1:], lowest[:-1]) - _WORTH_A_NODE
     for at, path in peaks(base, place(positions[0])[0], positions, to_beat):
         after = positions.searchsorted(at)
-        hints = [path, *(nodes[x].paths for x in positions[after - 1 : after + 1])]
-        nodes[at] = weakest(base, *place(at), HINTS_ONLY, hints)
+        hints = [nodes[x].paths for x in positions[after - 1 : after + 1]]
+        nodes[at] = weakest(base, *place(at), HINTS_ONLY, [path], hints)
         for x in positions[np.abs(positions - at) < _STEP_M / 4]:  # the worse of the two stays
             if x in nodes and at in nodes and x != at:
                 del nodes[min(x, at, key=lambda each: nodes[each].losses.max())]
@@ -87,7 +87,9 @@ def _add_peaks(base: Baseline, place: Place, nodes: Nodes) -> None:
 def lower_tree_line(base: Baseline, height: float, taller: Hints) -> Nodes:
     """A low tree governs no slide that a taller one leaves alone, so it needs little search."""
     place, bare = _placer(base, lambda x: tree(x, height)), base.paths[:_WEAKEST]
-    return {x: weakest(base, *place(x), ONE_DESCENT, [paths, bare]) for x, paths in taller.items()}
+    return {
+        x: weakest(base, *place(x), ONE_DESCENT, [paths], [bare]) for x, paths in taller.items()
+    }
 
 
 def _placer(base: Baseline, situation: Callable[[float], Situation]) -> Place:
@@ -100,8 +102,8 @@ def _line(base: Baseline, place: Place) -> Nodes:
     positions = np.linspace(first, last, max(int(np.ceil((last - first) / _COARSE_M)), 2) + 1)
     nodes: Nodes = {}
     for before, x in zip([None, *positions], positions, strict=False):
-        hints = [] if before is None else _moved(nodes, before, x)
-        nodes[x] = weakest(base, *place(x), NODE, hints)
+        hints = [] if before is None else [_moved(nodes, before, x)]
+        nodes[x] = weakest(base, *place(x), NODE, hints=hints)
     _pass_back(base, place, nodes)
 
     slope = base.own.direction * base.own.entry - _COARSE_M, fallen(base.ground, base.own, 0.9)
@@ -116,8 +118,8 @@ def _line(base: Baseline, place: Place) -> Nodes:
         for gap in np.flatnonzero(wanted[1:] | wanted[:-1]):
             before, after = positions[gap : gap + 2]
             x = (before + after) / 2
-            hints = [*_moved(nodes, before, x), *_moved(nodes, after, x)]
-            nodes[x] = weakest(base, *place(x), effort, hints)
+            hints = [_moved(nodes, before, x), _moved(nodes, after, x)]
+            nodes[x] = weakest(base, *place(x), effort, hints=hints)
     return nodes
 
 
@@ -128,18 +130,13 @@ def _fill_dips(base: Baseline, place: Place, nodes: Nodes) -> None:
     rough = np.abs(bends(positions, losses)) > 2 * (_STRAIGHT + _STRAIGHT_SHARE * losses)
     for n in sorted(np.flatnonzero(rough), key=lambda n: -losses[n]):
         before, x, after = positions[n - 1 : n + 2]
-        hints = [nodes[x].paths, *_moved(nodes, before, x), *_moved(nodes, after, x)]
-        nodes[x] = weakest(base, *place(x), SETTLED, hints)
+        hints = [_moved(nodes, before, x), _moved(nodes, after, x)]
+        nodes[x] = weakest(base, *place(x), SETTLED, [nodes[x].paths], hints)
 
 
-def moved(paths: np.ndarray, ahead: float) -> list[np.ndarray]:
-    """The paths, also with either end moved that far along with the object."""
-    return [paths, *(paths + ahead * move for move in END_MOVES[paths.shape[1]])]
-
-
-def _moved(nodes: Nodes, source: float, target: float) -> list[np.ndarray]:
+def _moved(nodes: Nodes, source: float, target: float) -> np.ndarray:
     """From the narrowest and the plane slide of a node."""
-    return moved(nodes[source].paths[[NARROWEST, PLANE]], target - source)
+    return moved(nodes[source].paths.take((NARROWEST, PLANE), axis=0), target - source)
 
 
 def _pass_back(base: Baseline, place: Place, nodes: Nodes) -> None:
@@ -149,5 +146,4 @@ def _pass_back(base: Baseline, place: Place, nodes: Nodes) -> None:
         own, other = nodes[x].paths, nodes[after].paths
         apart = (np.abs(other - own) > NEAR_M[: own.shape[1]] / 2).any()
         if apart and nodes[after].losses.any():
-            hints = [own, *_moved(nodes, after, x)]
-            nodes[x] = weakest(base, *place(x), HINTS_ONLY, hints)
+            nodes[x] = weakest(base, *place(x), HINTS_ONLY, [own], [_moved(nodes, after, x)])

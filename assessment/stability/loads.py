@@ -4,7 +4,8 @@ from math import radians, tan
 
 import numpy as np
 
-from assessment.stability.kernel import compiled, ground_level
+from assessment.stability.compiler import compiled
+from assessment.stability.crossing import ground_level
 from assessment.stability.mesh import LOAD, SEGMENT, Mesh, joined
 from assessment.stability.model import Load
 

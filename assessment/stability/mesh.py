@@ -1,11 +1,13 @@
 """A model cut into trapezoids with one soil and bilinear stresses, for the kernel to look up."""
 
-from math import cos, inf, radians, sin, tan
+from math import ceil, cos, inf, radians, sin, tan
 from typing import NamedTuple
 
 import numpy as np
 
 from assessment.stability import stresses as st
+from assessment.stability.compiler import Record, compiled, inner
+from assessment.stability.crossing import boxes_of
 from assessment.stability.model import Line, Model, MohrCoulomb, Shansep, Stage, level
 
 MOHR_COULOMB, SHANSEP, SU_TABLE, NO_SOIL = range(4)
@@ -45,14 +47,15 @@ class Mesh(NamedTuple):
     cells: np.ndarray
     su_points: np.ndarray
     ground: Line  # from edge to edge
+    boxes: np.ndarray  # round it
     bottom: float
-    top: float
     water_weight: float
     breaks: np.ndarray  # every x at which a slice must end
     corners: np.ndarray  # the few of those at which a rough slice does
     segments: np.ndarray  # a slice ends, too, where its base crosses one of these
     forbidden: np.ndarray  # segments that no slide crosses
     loads: np.ndarray  # on top of the stresses in `cells`
+    dug_from: float = inf  # the x at which its first added pit starts
 
 
 def _segments(line: Line, left: float, right: float) -> np.ndarray:
@@ -203,13 +206,13 @@ def build_mesh(model: Model, start: float = -inf) -> Mesh:
     ground = _outline(x, strips["ground"], strips["ground_slope"])
     forbidden = np.array([line.ravel() for line in stage.forbidden]).reshape(-1, 4)
     return Mesh(
-        strips=_with_areas(strips),
-        lookup=_lookup(strips, right),
+        strips=strips,
+        lookup=indexed(strips, float(right)),
         cells=cells[np.arange(cells.shape[1]) < counts[:, None]],
         su_points=su_points,
         ground=ground,
         bottom=float(bottom),
-        top=float(ground[:, 1].max()),
+        boxes=boxes_of(ground),
         water_weight=float(stage.water_weight),
         breaks=_distinct(np.concatenate([cuts[:, 0], cuts[:, 2], ground[:, 0]])),
         corners=_corners(ground),
@@ -219,17 +222,30 @@ def build_mesh(model: Model, start: float = -inf) -> Mesh:
     )
 
 
-def _with_areas(strips: np.ndarray) -> np.ndarray:
-    left, origin, ground, slope = (strips[n] for n in ("left", "origin", "ground", "ground_slope"))
-    middle = (left[1:] + left[:-1]) / 2 - origin[:-1]
-    strips["area"][0] = 0
-    strips["area"][1:] = ((left[1:] - left[:-1]) * (ground[:-1] + slope[:-1] * middle)).cumsum()
-    return strips
+@compiled
+def indexed(strips: np.ndarray, right: float) -> np.ndarray:
+    """Fills in the `area` of the strips, and returns their `lookup`."""
+    left, step = strips[0].left, 0
+    lookup = np.empty(ceil((right + 1 - left) / LOOKUP_STEP_M), np.int64)
+    strips[0].area = 0.0
+    for i in range(len(strips)):
+        end = right + 2
+        if i + 1 < len(strips):
+            end = strips[i + 1].left
+            strips[i + 1].area = area_up_to(strips[i], end)
+        while step < min((end - left) / LOOKUP_STEP_M, len(lookup)):
+            lookup[step], step = i, step + 1
+    return lookup
 
 
-def _lookup(strips: np.ndarray, right: float) -> np.ndarray:
-    steps = np.ceil((np.append(strips["left"], right + 1) - strips["left"][0]) / LOOKUP_STEP_M)
-    return np.arange(len(strips)).repeat((steps[1:] - steps[:-1]).astype(int))
+@inner
+def top_of(strip: Record, x: float) -> float:
+    return strip.ground + strip.ground_slope * (x - strip.origin)
+
+
+@inner
+def area_up_to(strip: Record, x: float) -> float:
+    return strip.area + (x - strip.left) * top_of(strip, (strip.left + x) / 2)
 
 
 def _corners(ground: Line) -> np.ndarray:
@@ -260,48 +276,3 @@ def _buried(segments: np.ndarray, ground: Line) -> np.ndarray:
 def joined(*parts: np.ndarray) -> np.ndarray:
     """A new array of them all. np.concatenate and `copy` are slow on records."""
     return np.concatenate([part.view(np.uint8) for part in parts]).view(parts[0].dtype)
-
-
-def beside(mesh: Mesh, lowered: Mesh) -> Mesh:
-    """The mesh of a lower ground, with the cells of both, so that `with_pit` need not copy them."""
-    strips = lowered.strips.copy()
-    strips["first"] += len(mesh.cells)
-    strips["last"] += len(mesh.cells)
-    return lowered._replace(strips=strips, cells=joined(mesh.cells, lowered.cells))
-
-
-def with_pit(mesh: Mesh, lowered: Mesh, start: float, end: float) -> Mesh:
-    """The mesh with, from start to end, the strips of a `lowered` one that lies `beside` it.
-
-    Stresses depend on their own vertical alone, so this equals a new mesh, but costs far less.
-    """
-    left, right = mesh.ground[[0, -1], 0].tolist()
-    start, end = (min(max(x, left), right) for x in (start, end))
-    stretches = ((mesh, left, start), (lowered, start, end), (mesh, end, right))
-    parts = [_stretch(source, a, b) for source, a, b in stretches if b - a > 1e-5]
-    stretched, ground = zip(*parts, strict=True)
-    strips = _with_areas(joined(*stretched))
-    floor = lowered.ground[:, 0]
-    breaks = np.concatenate([mesh.breaks, floor[(floor > start) & (floor < end)], [start, end]])
-    return mesh._replace(
-        strips=strips,
-        lookup=_lookup(strips, right),
-        cells=lowered.cells,
-        ground=np.concatenate(ground),
-        breaks=np.sort(breaks),
-        corners=np.sort(np.concatenate([mesh.corners, [start, end]])),
-    )
-
-
-def _stretch(mesh: Mesh, start: float, end: float) -> tuple[np.ndarray, Line]:
-    """The strips and the ground from start to end."""
-    inside = start + 1e-6, end - 1e-6
-    first, stop = mesh.strips["left"].searchsorted(inside)
-    strips = joined(mesh.strips[first - 1 : stop])
-    strips["left"][0] = start
-    first, stop = mesh.ground[:, 0].searchsorted(inside)
-    ground = mesh.ground[first - 1 : stop + 1].copy()
-    for row, x in ((0, start), (-1, end)):
-        strip = strips[row]
-        ground[row] = x, strip["ground"] + strip["ground_slope"] * (x - strip["origin"])
-    return strips, ground

@@ -159,10 +159,18 @@ def bends(positions: np.ndarray, values: np.ndarray) -> np.ndarray:
     return found
 
 
-def wind_couple(x: float, moment: float, width: float, spread: float) -> tuple[Load, Load]:
-    """A moment (kNm/m, positive for wind towards +x) on a root plate: q = ±4 M / W²."""
+def wind_couple(
+    x: float, moment: float, width: float, spread: float, gust: bool = False
+) -> tuple[Load, Load]:
+    """A moment (kNm/m, positive for wind towards +x) on a root plate: q = ±4 M / W².
+
+    A `gust` is too short for the soil to drain, so it adds no strength; its suction is not counted.
+    """
     q = 4 * moment / width**2
-    return Load(x - width / 2, x, -q, spread), Load(x, x + width / 2, q, spread)
+    return (
+        Load(x - width / 2, x, -q, spread, float(q > 0 or not gust)),
+        Load(x, x + width / 2, q, spread, float(q < 0 or not gust)),
+    )
 
 
 def mirrored(model: Model) -> Model:

@@ -4,8 +4,10 @@ from math import inf
 
 import numpy as np
 
-from assessment.stability.kernel import Arcs, Bench, compiled, inner
-from assessment.stability.paths import ACTIVE, ENTRY, TANGENT, arcs, attempt, copy
+from assessment.stability.compiler import compiled, inner
+from assessment.stability.crossing import Arcs
+from assessment.stability.kernel import Bench, one_factor
+from assessment.stability.paths import ACTIVE, ENTRY, TANGENT, arcs, copy
 
 _SAMPLE, _POPULATION, _GENERATIONS, _SPREAD = 1500, 48, 150, 1e-3
 # Paths are of one kind if they share a cell of this size, and are both flat or both not.
@@ -57,7 +59,7 @@ def evolve(on: Bench, low: np.ndarray, high: np.ndarray, seed: int) -> np.ndarra
             if n < _SAMPLE or not low[d] <= value <= high[d]:
                 value = low[d] + np.random.random() * (high[d] - low[d])
             trial[d] = value
-        found = attempt(on, _centred(trial))[0]
+        found = one_factor(on, _centred(trial), True)[0]
         if n < _POPULATION or found <= cost[j]:
             cost[j] = found
             copy(trial, rows[j])
@@ -98,7 +100,7 @@ def _breed(
             for d in range(size):
                 trial[d] = paths[c, d] if mix and np.random.random() < 0.4 else paths[a, d]
             shake(trial, step)
-        found, entry, leave, _ = attempt(on, arcs(trial, ground))
+        found, entry, leave, _ = one_factor(on, arcs(trial, ground), True)
         if found < inf:
             i = int((entry - ground[0, 0]) / ENTRY_CELL_M)
             j = int((leave - ground[0, 0]) / EXIT_CELL_M)

@@ -4,19 +4,15 @@ A circle has the first three only. In these terms a limit on the entry is a plai
 two arcs hardly interact, so a search varies paths. x counts in the direction of sliding.
 """
 
-from math import inf
+from math import sqrt
 
 import numpy as np
 
-from assessment.stability.kernel import Arcs, Bench, compiled, ground_level, inner, one_factor
-from assessment.stability.model import Line, level
+from assessment.stability.compiler import compiled, inner
+from assessment.stability.crossing import Arcs, ground_level
+from assessment.stability.model import Line
 
 ENTRY, ACTIVE, TANGENT, PASSIVE, EXIT = range(5)
-# By the size of a path: what moves its entry by a metre, and what its exit.
-END_MOVES = {
-    3: np.array([[1, 0.5, 0], [0, 0.5, 0]]),
-    5: np.array([[1, 0.5, 0, 0, 0], [0, 0, 0, 1, 1]]),
-}
 
 
 @inner
@@ -24,6 +20,29 @@ def copy(path: np.ndarray, target: np.ndarray) -> None:
     """Far quicker to compile than an assignment of arrays."""
     for d in range(len(path)):
         target[d] = path[d]
+
+
+@inner
+def move_end(path: np.ndarray, end: int, ahead: float) -> None:
+    """Move its ENTRY or its EXIT that far, in place."""
+    if end == ENTRY:
+        path[ENTRY] += ahead
+    if end == ENTRY or len(path) == 3:
+        path[ACTIVE] += ahead / 2
+    else:
+        path[PASSIVE] += ahead
+        path[EXIT] += ahead
+
+
+@compiled
+def moved(paths: np.ndarray, ahead: float) -> np.ndarray:
+    """The paths, and then the same with either end moved that far along with an object."""
+    found = np.empty((3 * len(paths), paths.shape[1]))
+    for n in range(len(found)):
+        copy(paths[n % len(paths)], found[n])
+        if n >= len(paths):
+            move_end(found[n], ENTRY if n < 2 * len(paths) else EXIT, ahead)
+    return found
 
 
 @inner
@@ -47,16 +66,6 @@ def arcs(path: np.ndarray, ground: Line) -> Arcs:
     return xa, za, zt, xp, max(zp, ground_level(ground, xp) + 1e-3)
 
 
-@inner
-def attempt(on: Bench, s: Arcs) -> tuple[float, float, float, float]:
-    """As `one_factor`, of the surfaces that a search may try."""
-    xa, _, _, xp, zp = s
-    # A passive arc round a centre in the soil cannot turn. D-Stability's optima keep to this too.
-    if xa < on.rules.first_centre or (xp > xa and zp < ground_level(on.mesh.ground, xp)):
-        return inf, 0.0, 0.0, 0.0
-    return one_factor(on, s)
-
-
 @compiled
 def surfaces_of(paths: np.ndarray, ground: Line) -> np.ndarray:
     """As the kernel takes them."""
@@ -66,21 +75,28 @@ def surfaces_of(paths: np.ndarray, ground: Line) -> np.ndarray:
     return rows
 
 
-def paths_between(
-    ground: Line,
-    ends: tuple[np.ndarray, np.ndarray, np.ndarray],
-    shape: tuple[np.ndarray, np.ndarray],
-    uplift_van: bool,
-) -> np.ndarray:
-    """Paths with these entries, tangent levels and exits. `shape`, from 0 to 1, sets the arcs."""
-    (entry, tangents, leave), (d, e) = ends, shape
-    # Each arc is at least as wide as it is high.
-    high = level(ground, entry) - tangents, level(ground, leave) - tangents
-    if not uplift_van:
-        roots = np.sqrt(np.abs(high))
-        centre = entry + (leave - entry) * roots[0] / (roots.sum(axis=0) + 1e-9)
-        return np.array([entry, centre, tangents]).T.copy()
-    spare = np.maximum(leave - entry - high[0] - high[1], 0)
-    active = entry + high[0] + d * spare
-    passive = leave - high[1] - np.minimum(1.4 * e, 0.99) * (1 - d) * spare  # often no bar
-    return np.array([entry, active, tangents, passive, leave]).T.copy()
+@inner
+def path_between(
+    ground: Line, ends: tuple[float, float, float], shape: tuple[float, float], path: np.ndarray
+) -> None:
+    """Fill in a path with that entry, tangent and exit. `shape`, from 0 to 1, sets its arcs."""
+    (entry, tangent, leave), (d, e) = ends, shape
+    high, low = ground_level(ground, entry) - tangent, ground_level(ground, leave) - tangent
+    path[ENTRY], path[TANGENT] = entry, tangent
+    if len(path) == 3:
+        share = sqrt(abs(high)) / (sqrt(abs(high)) + sqrt(abs(low)) + 1e-9)
+        path[ACTIVE] = entry + share * (leave - entry)
+    else:  # each arc is at least as wide as it is high, and there often is no bar
+        spare = max(leave - entry - high - low, 0.0)
+        path[ACTIVE], path[EXIT] = entry + high + d * spare, leave
+        path[PASSIVE] = leave - low - min(1.4 * e, 0.99) * (1 - d) * spare
+
+
+@compiled
+def paths_between(ground: Line, ends: np.ndarray, shapes: np.ndarray, size: int) -> np.ndarray:
+    """A `path_between` for each column of `ends` and `shapes`."""
+    paths = np.empty((ends.shape[1], size))
+    for j in range(len(paths)):
+        own = ends[0, j], ends[1, j], ends[2, j]
+        path_between(ground, own, (shapes[0, j], shapes[1, j]), paths[j])
+    return paths

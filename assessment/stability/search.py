@@ -9,9 +9,10 @@ import numpy as np
 from assessment.errors import AssessmentError
 from assessment.stability.kernel import bench, factors
 from assessment.stability.loads import with_loads
-from assessment.stability.mesh import Mesh, beside, build_mesh, with_pit
+from assessment.stability.mesh import Mesh, build_mesh
 from assessment.stability.model import Load, Model, Pit, Surface, mirrored
 from assessment.stability.optimise import evolve
+from assessment.stability.pits import beside, with_pit
 from assessment.stability.space import Limits, Range, Rules, Slide, Space, along
 from assessment.stability.stresses import ground
 

@@ -60,15 +60,8 @@ def tree(x: float, height_m: float, stem_diameter_m: float | None = None) -> Sit
     load = _tree_load(height_m, stem_diameter_m)
     plate, moment = load.root_plate_m, load.wind_force_kn_m * load.lever_m
     weight = Load(x - plate / 2, x + plate / 2, load.weight_kn_m / plate, load.spread_deg)
-    # A gust is too short for the soil to drain, so it adds no strength; its suction is not counted.
     sets = tuple(
-        (
-            weight,
-            *(
-                replace(half, consolidation=float(half.magnitude < 0))
-                for half in wind_couple(x, sign * moment, plate, load.spread_deg)
-            ),
-        )
+        (weight, *wind_couple(x, sign * moment, plate, load.spread_deg, gust=True))
         for sign in (1, -1)
     )
     return Situation(weight.start, weight.end, load_sets=sets)

@@ -1,119 +1,224 @@
-"""The paths from which the search for an object starts. It stands from `left` to `right`."""
+"""The paths from which the search for an object starts. It stands from `left` to `right`.
+
+Each way of finding them adds rows to `found`, of which `n` are in use, and returns the new `n`.
+"""
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from assessment.stability.baseline import Baseline
-from assessment.stability.model import Line, level
-from assessment.stability.optimise import EXIT_CELL_M, TANGENT_CELL_M
+from assessment.stability.compiler import compiled, inner
+from assessment.stability.crossing import ground_level
+from assessment.stability.model import Line
+from assessment.stability.optimise import EXIT_CELL_M, FLAT, TANGENT_CELL_M
 from assessment.stability.paths import (
     ACTIVE,
-    END_MOVES,
     ENTRY,
     EXIT,
     PASSIVE,
     TANGENT,
-    paths_between,
+    copy,
+    move_end,
+    path_between,
 )
+from assessment.stability.space import Range, Rules
 
 NEAR_OBJECT_M = 3.0  # a load spreads, so it also acts on slides that end this far from it
 _WEAKEST, _SHORTEST, _KINDS = 12, 6, 30
 _DEPTH_STEP_M = 0.5
-_PAST_THE_WALL_M = (-1, -0.03, 0.01)  # where to try the passive centre
+_PAST_THE_WALL_M = (-1.0, -0.03, 0.01)  # where to try the passive centre
+# Slides are of one kind if they are about as deep, and both flat or both not. The other fields
+# split those kinds further.
+_SLIDE = np.dtype(
+    [("entry", float), ("exit", float)]
+    + [(name, int) for name in ("kind", "by_entry", "by_exit", "by_depth")]
+)
 
 
-def _one_of_each(base: Baseline, among: np.ndarray, step_m: float, *also: np.ndarray) -> np.ndarray:
-    """Of these paths the weakest flat and other one of each depth, lest they all be alike."""
-    kinds = (base.paths[among, TANGENT] // step_m * 2 + base.is_flat[among]) * 1e3 + sum(also)
-    return among[np.sort(np.unique(kinds, return_index=True)[1])]
+class Pool(NamedTuple):
+    """The slides of a model without objects, from weak to strong."""
+
+    paths: np.ndarray
+    slides: np.ndarray
+    by_length: np.ndarray  # their numbers, from short to long
+    of_each_kind: np.ndarray  # the numbers of the weakest ones
+    rules: Rules
+    ground: Line
 
 
-def through(base: Baseline, left: float, right: float) -> np.ndarray:
-    """The weakest slides through it, and the shortest, which one object can undo."""
-    entry, leave = base.outcomes["entry"], base.outcomes["exit"]
-    near = np.flatnonzero((entry < right + EXIT_CELL_M) & (leave > left - EXIT_CELL_M))
-    under = np.flatnonzero((entry < right) & (leave > left))
-    shortest = under[(leave - entry)[under].argsort()[:_SHORTEST]]
-    chosen = near[:_WEAKEST], _one_of_each(base, under, TANGENT_CELL_M), shortest
-    return base.paths[np.concatenate(chosen)]
+def pool_of(paths: np.ndarray, outcomes: np.ndarray, rules: Rules, ground: Line) -> Pool:
+    entry, leave = outcomes["entry"], outcomes["exit"]
+    is_flat = paths[:, ACTIVE] - entry > FLAT * (leave - entry)
+
+    def kinds(depth_step_m: float, also: np.ndarray | int = 0) -> np.ndarray:
+        labels = (paths[:, TANGENT] // depth_step_m * 2 + is_flat) * 1e3 + also
+        return np.unique(labels, return_inverse=True)[1]
+
+    slides = np.empty(len(paths), _SLIDE)
+    slides["entry"], slides["exit"] = entry, leave
+    slides["kind"], slides["by_depth"] = kinds(TANGENT_CELL_M), kinds(_DEPTH_STEP_M)
+    slides["by_entry"] = kinds(TANGENT_CELL_M, entry // 10)
+    slides["by_exit"] = kinds(TANGENT_CELL_M, leave // 10)
+    firsts = np.sort(np.unique(kinds(TANGENT_CELL_M, leave // 20), return_index=True)[1])
+    return Pool(paths, slides, (leave - entry).argsort(), firsts[:_KINDS], rules, ground)
 
 
-def ending_near(base: Baseline, left: float, right: float) -> np.ndarray:
-    """Slides that enter or leave near it, also moved to end at its very edges and in its middle."""
-    entry, leave = base.outcomes["entry"], base.outcomes["exit"]
-    moves, found = END_MOVES[base.paths.shape[1]], []
-    for end, other_end, move in zip((entry, leave), (leave, entry), moves, strict=True):
-        near = np.flatnonzero((end > left - EXIT_CELL_M) & (end < right + EXIT_CELL_M))
-        if len(near):
-            chosen = _one_of_each(base, near, TANGENT_CELL_M, other_end[near] // 10)[:_KINDS]
-            shifts = np.array([[left + 0.02], [(left + right) / 2], [right - 0.02]]) - end[chosen]
-            found += [base.paths[chosen], *(base.paths[chosen] + shifts[..., None] * move)]
-    return np.concatenate([base.paths[:0], *found])
+@cache
+def draws(count: int) -> np.ndarray:
+    """Five random numbers for each guess, always the same ones."""
+    return np.random.default_rng(0).random((5, count)).T.copy()
 
 
-def entering_under(base: Baseline, left: float, right: float) -> np.ndarray:
-    """The weakest slide of each depth, entering as steeply as it can under a load, or just past it.
+@compiled
+def starts(
+    pool: Pool, ground: Line, stretch: Range, guesses: np.ndarray, is_load: bool, is_hole: bool
+) -> np.ndarray:
+    """`ground` is that with the object."""
+    (left, right), (count, size) = stretch, pool.paths.shape
+    found, n = np.empty((4 * count + 8 * _KINDS + len(guesses), size)), 0
+    chosen, seen = np.zeros(count, np.bool_), np.zeros((4, count), np.bool_)
+    _choose_through(pool, left, right, chosen, seen[0])
+    n = _ending_near(pool, ENTRY, stretch, chosen, seen[1], found, n)
+    n = _ending_near(pool, EXIT, stretch, chosen, seen[2], found, n)
+    for j in range(count):
+        if chosen[j]:
+            copy(pool.paths[j], found[n])
+            n += 1
+    n = _guessed(pool, ground, left, right, guesses, found, n)
+    if is_load and left < pool.rules.last_entry:
+        n = _entering_under(pool, left, right, found, n)
+    if is_hole and size == 5:
+        n = _up_to_the_wall(pool, ground_level(ground, left + 0.01), left, seen[3], found, n)
+    return found[:n]
+
+
+@inner
+def _choose_through(
+    pool: Pool, left: float, right: float, chosen: np.ndarray, seen: np.ndarray
+) -> None:
+    """The weakest slides through it, one of each kind, and the shortest, which it can undo."""
+    near = short = 0
+    for j in range(len(chosen)):
+        slide = pool.slides[j]
+        if near < _WEAKEST and max(slide.entry - right, left - slide.exit) < EXIT_CELL_M:
+            chosen[j], near = True, near + 1
+        if slide.entry < right and slide.exit > left and not seen[slide.kind]:
+            chosen[j] = seen[slide.kind] = True
+        other = pool.slides[pool.by_length[j]]
+        if short < _SHORTEST and other.entry < right and other.exit > left:
+            chosen[pool.by_length[j]], short = True, short + 1
+
+
+@inner
+def _ending_near(
+    pool: Pool,
+    end: int,
+    stretch: Range,
+    chosen: np.ndarray,
+    seen: np.ndarray,
+    found: np.ndarray,
+    n: int,
+) -> int:
+    """Chooses slides with that end near it, and adds them as moved to its edges and its middle."""
+    (left, right), kinds = stretch, 0
+    for j in range(len(chosen)):
+        slide = pool.slides[j]
+        x, kind = (slide.entry, slide.by_exit) if end == ENTRY else (slide.exit, slide.by_entry)
+        if left - EXIT_CELL_M < x < right + EXIT_CELL_M and not seen[kind] and kinds < _KINDS:
+            chosen[j] = seen[kind] = True
+            kinds += 1
+            for target in (left + 0.02, (left + right) / 2, right - 0.02):
+                copy(pool.paths[j], found[n])
+                move_end(found[n], end, target - x)
+                n += 1
+    return n
+
+
+@inner
+def _entering_under(pool: Pool, left: float, right: float, found: np.ndarray, n: int) -> int:
+    """The weakest slide of each kind, entering as steeply as it can under a load, or just past it.
 
     So it catches what spreads out of a load that stands behind the first entry that is allowed.
     """
-    rules, every = base.rules, np.arange(len(base.paths))
-    entries = np.clip([left, (left + right) / 2], rules.first_entry + 0.01, rules.last_entry - 0.01)
-    kinds = _one_of_each(base, every, TANGENT_CELL_M, base.outcomes["exit"] // 20)[:_KINDS]
-    paths = base.paths[kinds].repeat(len(entries), axis=0)
-    paths[:, ENTRY] = np.tile(entries, len(kinds))
-    if base.own.surface.passive:  # the bar makes up for the shorter arc
-        paths[:, PASSIVE] = np.maximum(paths[:, ACTIVE], paths[:, PASSIVE])
-        height = level(base.ground, paths[:, ENTRY]) - paths[:, TANGENT]
-        paths[:, ACTIVE] = paths[:, ENTRY] + 1.1 * height
-    return paths
+    for j in range(len(pool.of_each_kind)):
+        for x in (left, (left + right) / 2):
+            path, n = found[n], n + 1
+            copy(pool.paths[pool.of_each_kind[j]], path)
+            path[ENTRY] = min(max(x, pool.rules.first_entry + 0.01), pool.rules.last_entry - 0.01)
+            if len(path) == 5:  # the bar makes up for the shorter arc
+                height = ground_level(pool.ground, path[ENTRY]) - path[TANGENT]
+                path[PASSIVE] = max(path[ACTIVE], path[PASSIVE])
+                path[ACTIVE] = path[ENTRY] + 1.1 * height
+    return n
 
 
-def guesses(base: Baseline, ground: Line, left: float, right: float, count: int) -> np.ndarray:
+@inner
+def _guessed(
+    pool: Pool,
+    ground: Line,
+    left: float,
+    right: float,
+    guesses: np.ndarray,
+    found: np.ndarray,
+    n: int,
+) -> int:
     """Slides that leave the ground at the object, most of them shallow.
 
     Without the object these are strong, so the baseline has few of them. But a hole takes away all
     that holds them, and the wind can lift them.
     """
-    rules, (a, b, c, d, e) = base.rules, _draws(count)
-    earliest = max(rules.first_entry, base.outcomes["entry"].min())
-    entry = rules.last_entry - 0.002 - a**2 * (rules.last_entry - earliest)
-    leave = left + b * (right - left + 2 * NEAR_OBJECT_M)
-    leave[0::4], leave[1::4], leave[2::4] = left + 0.02, (left + right) / 2, right - 0.02
-    tangent = level(ground, leave) - 0.02 - c**3 * np.abs(leave - entry) / 3
-    paths = paths_between(ground, (entry, tangent, leave), (d, e), bool(base.own.surface.passive))
-    return paths[leave - entry > rules.length - NEAR_OBJECT_M]
+    rules, earliest = pool.rules, pool.slides[0].entry
+    for j in range(len(pool.slides)):
+        earliest = max(min(earliest, pool.slides[j].entry), rules.first_entry)
+    for j in range(len(guesses)):
+        back, ahead, down = guesses[j, 0], guesses[j, 1], guesses[j, 2]
+        entry = rules.last_entry - 0.002 - back**2 * (rules.last_entry - earliest)
+        anywhere = left + ahead * (right - left + 2 * NEAR_OBJECT_M)
+        leave = (left + 0.02, (left + right) / 2, right - 0.02, anywhere)[j % 4]
+        if leave - entry > rules.length - NEAR_OBJECT_M:
+            tangent = ground_level(ground, leave) - 0.02 - down**3 * abs(leave - entry) / 3
+            path_between(ground, (entry, tangent, leave), (guesses[j, 3], guesses[j, 4]), found[n])
+            n += 1
+    return n
 
 
-@cache
-def _draws(count: int) -> np.ndarray:
-    return np.random.default_rng(0).random((5, count))
-
-
-def up_to_the_wall(base: Baseline, ground: Line, wall: float) -> np.ndarray:
+@inner
+def _up_to_the_wall(
+    pool: Pool, floor: float, wall: float, seen: np.ndarray, found: np.ndarray, n: int
+) -> int:
     """The weakest Uplift-Van slide of each depth, with its bar drawn out to the wall of a hole.
 
     Its passive arc then lifts only the soil under the floor. Above the floor it leaves by the wall,
     and is weakest with the tightest arc. A deep hole far from the toe does most harm in these ways,
     and a random guess seldom has the very depth of the weak layer.
     """
-    floor = level(ground, np.array([wall + 0.01])).item()
-    chosen = _one_of_each(base, np.flatnonzero(base.paths[:, ACTIVE] < wall), _DEPTH_STEP_M)
-    paths = base.paths[chosen].repeat(len(_PAST_THE_WALL_M), axis=0)
-    under_floor = floor - paths[:, TANGENT]
-    paths[:, EXIT] = wall + np.where(under_floor > 0, under_floor, -0.02)
-    paths[:, PASSIVE] = wall + np.tile(_PAST_THE_WALL_M, len(chosen))
-    return paths
+    for j in range(len(pool.paths)):
+        if pool.paths[j, ACTIVE] < wall and not seen[pool.slides[j].by_depth]:
+            seen[pool.slides[j].by_depth] = True
+            under_floor = floor - pool.paths[j, TANGENT]
+            for past in _PAST_THE_WALL_M:
+                path, n = found[n], n + 1
+                copy(pool.paths[j], path)
+                path[PASSIVE] = wall + past
+                path[EXIT] = wall + (under_floor if under_floor > 0 else -0.02)
+    return n
 
 
+@compiled
 def on_walls(paths: np.ndarray, left: float, right: float) -> np.ndarray:
     """Of the narrowest and the plane path, those with a passive centre near a hole's wall, on it.
 
     The factor of Uplift-Van jumps there, and a descent does not see that coming.
     """
-    walls = np.array([left - 0.03, left - 1e-4, left + 1e-4, right - 1e-4, right + 1e-4] * 2)
-    moved = paths[[0, -1]].repeat(len(walls) // 2, axis=0)
-    near = np.abs(np.maximum(moved[:, ACTIVE], moved[:, PASSIVE]) - walls) < NEAR_OBJECT_M
-    moved[:, PASSIVE], moved[:, ACTIVE] = walls, np.minimum(moved[:, ACTIVE], walls - 0.01)
-    moved[:: len(walls) // 2, EXIT] = left - 0.02  # the tightest passive arc
-    return moved[near]
+    walls = (left - 0.03, left - 1e-4, left + 1e-4, right - 1e-4, right + 1e-4)
+    found, n = np.empty((2 * len(walls), paths.shape[1])), 0
+    for j in (0, len(paths) - 1):
+        for wall in walls:
+            if abs(max(paths[j, ACTIVE], paths[j, PASSIVE]) - wall) < NEAR_OBJECT_M:
+                path, n = found[n], n + 1
+                copy(paths[j], path)
+                path[PASSIVE], path[ACTIVE] = wall, min(path[ACTIVE], wall - 0.01)
+                if wall == walls[0]:  # the tightest passive arc
+                    path[EXIT] = left - 0.02
+    return found[:n]

@@ -81,15 +81,29 @@ def _layer_at(stage: Stage, x: np.ndarray, z: np.ndarray) -> np.ndarray:
     return found
 
 
+def _passed(levels: np.ndarray, z: np.ndarray) -> np.ndarray:
+    """How many of the levels on its vertical lie above each z."""
+    count = np.zeros(z.shape, np.int16)
+    for each in levels.T:
+        count += each[:, None] > z
+    return count
+
+
+def _in_rows(table: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """For `take`: those columns, each in its own row of the table."""
+    return columns + table.shape[1] * np.arange(len(table))[:, None]
+
+
 def _between(z: np.ndarray, nodes: np.ndarray, above: np.ndarray, below: np.ndarray) -> np.ndarray:
     """Linear from the value below one node to that above the next; constant outside them."""
     order = np.argsort(-nodes, axis=1, kind="stable")
     nodes, above, below = (np.take_along_axis(a, order, 1) for a in (nodes, above, below))
-    passed = (nodes[:, None, :] > z[:, :, None]).sum(axis=2)
+    passed = _passed(nodes, z)
     last = (nodes > NOWHERE).sum(axis=1)[:, None] - 1
-    upper, lower = np.maximum(passed - 1, 0), np.minimum(passed, last)
-    z1, z2 = np.take_along_axis(nodes, upper, 1), np.take_along_axis(nodes, lower, 1)
-    v1, v2 = np.take_along_axis(below, upper, 1), np.take_along_axis(above, lower, 1)
+    upper, lower = (
+        _in_rows(nodes, k) for k in (np.maximum(passed - 1, 0), np.minimum(passed, last))
+    )
+    z1, z2, v1, v2 = nodes.take(upper), nodes.take(lower), below.take(upper), above.take(lower)
     inner = v1 + (v2 - v1) * (z1 - z) / np.maximum(z1 - z2, 1e-12)
     return np.where(passed == 0, v2, np.where(passed > last, v1, inner))
 
@@ -113,14 +127,18 @@ def stresses(stage: Stage, x: np.ndarray, z: np.ndarray) -> Stresses:
     limits = crossings(stage.edges, x)
     limits = -np.sort(-np.minimum(np.column_stack([limits, water]), top[:, None]), axis=1)
     middles = (limits[:, :-1] + limits[:, 1:]) / 2
+    # Between each two limits lies a band of one soil; above the first and below the last, none.
+    layers = np.pad(_layer_at(stage, x, middles), ((0, 0), (1, 1)), constant_values=-1)
     weights = np.array([(s.weight_above, s.weight_below) for s in soils] + [(0, 0)])
-    weight = weights[_layer_at(stage, x, middles), (middles < water[:, None]).astype(int)]
-    total = np.zeros(z.shape) + stage.water_weight * np.maximum(water - top, 0)[:, None]
-    for k in range(middles.shape[1]):
-        thickness = limits[:, k, None] - np.maximum(limits[:, k + 1, None], z)
-        total += weight[:, k, None] * np.maximum(thickness, 0)
+    tops = np.column_stack([top, limits])
+    weight = weights[layers, (tops <= water[:, None]).astype(int)]
+    on_band = np.zeros(tops.shape)
+    on_band[:, 1:] = np.cumsum(weight[:, :-1] * (tops[:, :-1] - limits), axis=1)
+    on_band += stage.water_weight * np.maximum(water - top, 0)[:, None]
 
-    layer = np.where(z < top[:, None], _layer_at(stage, x, z), -1)
+    band = _in_rows(tops, _passed(limits, z))
+    total = on_band.take(band) + weight.take(band) * (tops.take(band) - z)
+    layer = layers.take(band)
     wet = z < water[:, None]
     pore = np.where(wet, stage.water_weight * (_head(stage, x, z, top) - z), 0)
     pore += total * np.array([soil.pore_pressure_ratio for soil in soils])[layer]

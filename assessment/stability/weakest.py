@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
+from math import inf
 
 import numpy as np
 
-from assessment.stability import starts
-from assessment.stability.baseline import Baseline, surface_row
+from assessment.stability.baseline import Baseline
+from assessment.stability.compiler import compiled
 from assessment.stability.descents import (
     NARROWEST,
     PLANE,
@@ -16,13 +18,14 @@ from assessment.stability.descents import (
     new_front,
     settle,
 )
-from assessment.stability.kernel import OUTCOME, Bench, bench, factors
+from assessment.stability.kernel import Bench, bench, factors
+from assessment.stability.memory import Memory, new_memory
 from assessment.stability.mesh import Mesh
 from assessment.stability.optimise import explore
 from assessment.stability.paths import surfaces_of
 from assessment.stability.search import Section
-from assessment.stability.space import Range, Rules
-from assessment.stability.starts import NEAR_OBJECT_M
+from assessment.stability.space import Range, Rules, along
+from assessment.stability.starts import NEAR_OBJECT_M, draws, on_walls, starts
 from assessment.stability.widths import SEARCHED_M
 
 _LEAST_FACTOR = 0.05  # keeps 1 / F finite where an object undoes a slide altogether
@@ -62,7 +65,7 @@ class Weakest:
     """A slide for each of SEARCHED_M, and lastly the model's own. x counts as they slide."""
 
     surfaces: np.ndarray  # as the kernel takes them
-    sections: np.ndarray  # which of the changed sections each is in, after a `whole` search
+    sections: list[int]  # which of the changed sections each is in, after a `whole` search
     outcomes: np.ndarray  # of the kernel, so plane
     losses: np.ndarray  # 1 / F1 − 1 / Fref, at least 0
     bare_losses: np.ndarray  # the same without the object, at most 0
@@ -74,33 +77,39 @@ def weakest(
     changed: list[Section],
     stretch: Range | None,
     effort: Effort,
+    before: Sequence[np.ndarray] = (),
     hints: Sequence[np.ndarray] = (),
 ) -> Weakest:
-    """The worst of several sections, each with the object on `stretch`, or changed all over."""
+    """The worst of several sections, each with the object on `stretch`, or changed all over.
+
+    It starts from the `hints` too, and misses nothing that the paths found `before` would give.
+    """
     direction, reference = base.own.direction, base.slide.factor
     meshes = [each.mesh(direction) for each in changed]
-    ends = None if stretch is None else sorted(float(direction * x) for x in stretch)
-    walls = ends if base.own.surface.passive and changed[0].model[-1].pits else None
-    paths = _first_paths(base, meshes[0], ends, walls, effort, hints)
+    ends = None if stretch is None else along((float(stretch[0]), float(stretch[1])), direction)
+    walls = ends if base.own.surface.passive and meshes[0].dug_from < inf else None
+    paths = _first_paths(base, meshes[0], ends, effort, [*before, *hints])
 
-    rough, found = new_front(reference, base.paths[0]), []
+    memory = base.memory if ends else new_memory()
+    rough, found, lenient = new_front(reference, base.paths[0]), [], base.lenient_rules
     if effort.whole:
-        benches = [bench(mesh, base.rules) for mesh in meshes]
+        benches = [bench(mesh, base.rules, False, memory) for mesh in meshes]
     else:
-        benches = _in_both_winds(meshes, _near(base.rules, meshes[0], ends), rough=True)
+        benches = _in_both_winds(memory, meshes, _near(base.rules, meshes[0], ends), rough=True)
     for on in benches:
         found.append(_search(on, paths, rough, walls, effort))
-    paths = np.concatenate([rough.paths, *found, base.paths[:1], *hints[:1]])
+    paths = np.concatenate([rough.paths, *found, base.paths[:1], *before])
 
     if effort.whole or effort.polish:
-        fine = [bench(mesh, _lenient(base.rules)) for mesh in meshes]
+        fine = [bench(mesh, lenient, False, memory) for mesh in meshes]
     else:
-        fine = _in_both_winds(meshes, _lenient(base.rules), rough=False)
+        fine = _in_both_winds(memory, meshes, lenient, rough=False)
     front, sections = new_front(reference, base.paths[0]), np.zeros(len(SEARCHED_M), int)
     for which, on in enumerate(fine):
         before = front.factors.copy()
         improve(on, paths, front, _NO_DESCENT, _USUAL)
-        sections[front.factors < before] = which
+        if which:
+            sections[front.factors < before] = which
     if effort.polish and rough.factors[PLANE] < _IN_REACH * reference:
         for which in {sections[NARROWEST], sections[PLANE]}:
             before, on = front.factors.copy(), fine[which]._replace(rules=base.rules)
@@ -109,41 +118,31 @@ def weakest(
     return _compared(base, fine, sections, front.paths)
 
 
-def _in_both_winds(meshes: list[Mesh], rules: Rules, rough: bool) -> list[Bench]:
+def _in_both_winds(memory: Memory, meshes: list[Mesh], rules: Rules, rough: bool) -> list[Bench]:
     """One bench serves a tree in both winds, which follow each other in `meshes`."""
-    benches = [bench(mesh, rules, rough) for mesh in meshes[::2]]
-    for number, other in enumerate(meshes[1::2]):
-        benches[number] = benches[number]._replace(other_loads=other.loads)
-    return benches
+    return [
+        bench(mesh, rules, rough, memory, other and other.loads)
+        for mesh, other in zip_longest(meshes[::2], meshes[1::2])
+    ]
 
 
 def _first_paths(
-    base: Baseline,
-    mesh: Mesh,
-    ends: list[float] | None,
-    walls: list[float] | None,
-    effort: Effort,
-    hints: Sequence[np.ndarray],
+    base: Baseline, mesh: Mesh, ends: Range | None, effort: Effort, hints: Sequence[np.ndarray]
 ) -> np.ndarray:
     paths = [base.paths if effort.whole or not ends else base.paths[:1], *hints]
     if effort.guesses and ends:
-        left, right = ends
-        paths += [starts.through(base, left, right), starts.ending_near(base, left, right)]
-        paths.append(starts.guesses(base, mesh.ground, left, right, effort.guesses))
-        if len(mesh.loads) and left < base.rules.last_entry:
-            paths.append(starts.entering_under(base, left, right))
-        if walls:
-            paths.append(starts.up_to_the_wall(base, mesh.ground, left))
+        is_load, is_hole = len(mesh.loads) > 0, mesh.dug_from < inf
+        paths.append(starts(base.pool, mesh.ground, ends, draws(effort.guesses), is_load, is_hole))
     return np.ascontiguousarray(np.concatenate(paths))
 
 
-def _near(rules: Rules, mesh: Mesh, ends: list[float] | None) -> Rules:
+def _near(rules: Rules, mesh: Mesh, ends: Range | None) -> Rules:
     """Only the slides that the object can harm."""
     if not ends:
         return rules
     left, right = ends
     # A weight alone drives a slide only from the active arc, and takes no strength away.
-    weight_alone = len(mesh.loads) and (mesh.loads["pressure"] >= 0).all()
+    weight_alone = len(mesh.loads) and min(mesh.loads["pressure"].tolist()) >= 0
     return rules._replace(
         last_entry=min(rules.last_entry, right + NEAR_OBJECT_M),
         first_exit=max(rules.first_exit, left - NEAR_OBJECT_M),
@@ -151,13 +150,8 @@ def _near(rules: Rules, mesh: Mesh, ends: list[float] | None) -> Rules:
     )
 
 
-def _lenient(rules: Rules) -> Rules:
-    """A slide that is just deep enough in rough slices must not be lost in fine ones."""
-    return rules._replace(depth=0.9 * rules.depth)
-
-
 def _search(
-    on: Bench, paths: np.ndarray, front: Front, walls: list[float] | None, effort: Effort
+    on: Bench, paths: np.ndarray, front: Front, walls: Range | None, effort: Effort
 ) -> np.ndarray:
     """Lower the front. Returns other paths, which finer slices may show to be worse."""
     before = np.minimum(front.factors, front.reference - _NOISE)
@@ -167,7 +161,7 @@ def _search(
     if len(on.other_loads):
         manner = manner._replace(hopeless=max(manner.hopeless, _HOPELESS_IN_WIND))
     found = [improve(on, paths, front, np.array(effort.descents), manner)]
-    if walls and len(walled := starts.on_walls(front.paths, *walls)):
+    if walls and len(walled := on_walls(front.paths, *walls)):
         found.append(improve(on, walled, front, _PLANE_DESCENT, manner))
     for k in (PLANE, NARROWEST) if effort.generations else ():
         # One settling serves both if the narrowest slide is the plane one.
@@ -181,22 +175,35 @@ def _compared(
     base: Baseline, fine: list[Bench], sections: np.ndarray, paths: np.ndarray
 ) -> Weakest:
     """The paths and the model's own slide, each with and without the object."""
-    reference, own = base.slide.factor, surface_row(base.own)[None]
-    surfaces = np.concatenate([surfaces_of(paths, fine[0].mesh.ground), own])
-    on_own = [factors(on, own)["factor"].item() for on in fine] if len(fine) > 1 else [0]
-    sections, outcomes = np.append(sections, np.argmin(on_own)), np.empty(len(surfaces), OUTCOME)
-    for which in set(sections.tolist()):
-        outcomes[sections == which] = factors(fine[which], surfaces[sections == which])
-    without = bench(base.section.mesh(base.own.direction), fine[0].rules)
-    bare = np.append(factors(without, surfaces[:-1])["factor"], reference)
-    # Against the same surface without the object, so that luck in a search is no influence.
-    change = outcomes["factor"] - np.minimum(bare, reference)
-    # The board's result rests on its own surface, also where the wider search finds a weaker one.
-    change[-1] = outcomes["factor"][-1] - base.own.factor
-    change = np.where(change < -_NOISE, change, 0)
-    loss = 1 / np.maximum(reference + change, _LEAST_FACTOR) - 1 / reference
-    bare_loss = np.minimum(1 / bare - 1 / reference, 0)
-    return Weakest(surfaces, sections, outcomes, loss.clip(0), bare_loss, paths)
+    surfaces = np.concatenate([surfaces_of(paths, fine[0].mesh.ground), base.own_row])
+    outcomes, of_own = factors(fine[0], surfaces), 0
+    for which, on in enumerate(fine[1:], 1):
+        other = factors(on, surfaces)
+        is_worse = np.append(sections == which, other["factor"][-1] < outcomes["factor"][-1])
+        outcomes[is_worse] = other[is_worse]
+        of_own = which if is_worse[-1] else of_own
+    bare = factors(base.fine, surfaces[:-1])
+    losses, bare_losses = _losses(outcomes, bare, base.slide.factor, base.own.factor)
+    return Weakest(surfaces, [*sections.tolist(), of_own], outcomes, losses, bare_losses, paths)
+
+
+@compiled
+def _losses(
+    outcomes: np.ndarray, bare: np.ndarray, reference: float, own_factor: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """With and without the object."""
+    losses, bare_losses = np.zeros(len(outcomes)), np.zeros(len(outcomes))
+    for j in range(len(outcomes)):
+        # The board's result rests on its own surface, also where the wider search finds a weaker.
+        without = own_factor
+        if j < len(bare):
+            # Against the same surface without the object, so that luck in a search is no influence.
+            without = min(bare[j].factor, reference)
+            bare_losses[j] = min(1 / bare[j].factor - 1 / reference, 0.0)
+        change = outcomes[j].factor - without
+        if change < -_NOISE:
+            losses[j] = max(1 / max(reference + change, _LEAST_FACTOR) - 1 / reference, 0.0)
+    return losses, bare_losses
 
 
 def reach(base: Baseline) -> Range:
