@@ -132,8 +132,8 @@ class _Work:
         (left, right), (first, last) = along((start, end), direction), reach(base)
         if right < first or left > last or size == 0:
             return np.zeros(PER_PLACE, SLIDE)
-        effort, before = (exact, [self._found_before(request)]) if request.exact else (ROUNDED, [])
-        found = weakest(base, *placed(base, _situation(request)), effort, before)
+        effort, earlier = (exact, [self._found_before(request)]) if request.exact else (ROUNDED, [])
+        found = weakest(base, *placed(base, _situation(request)), effort, earlier)
         return _records({(left + right) / 2: found}, direction)
 
     def _kept(self, request: Request) -> np.ndarray:

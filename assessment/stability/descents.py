@@ -77,10 +77,10 @@ def _offer(on: Bench, path: np.ndarray, front: Front) -> tuple[float, float]:
 @inner
 def _is_near(path: np.ndarray, other: np.ndarray, share: float) -> bool:
     """Within that share of NEAR_M."""
-    for d in range(len(path) - 1, -1, -1):
-        if abs(path[d] - other[d]) > share * NEAR_M[d]:
-            return False
-    return True
+    d = len(path) - 1
+    while d >= 0 and abs(path[d] - other[d]) <= share * NEAR_M[d]:
+        d -= 1
+    return d < 0
 
 
 @compiled

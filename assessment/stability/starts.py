@@ -28,6 +28,7 @@ NEAR_OBJECT_M = 3.0  # a load spreads, so it also acts on slides that end this f
 _WEAKEST, _SHORTEST, _KINDS = 12, 6, 30
 _DEPTH_STEP_M = 0.5
 _PAST_THE_WALL_M = (-1.0, -0.03, 0.01)  # where to try the passive centre
+_INTO_THE_HOLE_M = (-0.011, 1.0, 2.0, 3.0, 4.5, 6.0)
 # Slides are of one kind if they are about as deep, and both flat or both not. The other fields
 # split those kinds further.
 _SLIDE = np.dtype(
@@ -76,7 +77,7 @@ def starts(
 ) -> np.ndarray:
     """`ground` is that with the object."""
     (left, right), (count, size) = stretch, pool.paths.shape
-    found, n = np.empty((4 * count + 8 * _KINDS + len(guesses), size)), 0
+    found, n = np.empty((4 * count + 10 * _KINDS + len(guesses), size)), 0
     chosen, seen = np.zeros(count, np.bool_), np.zeros((4, count), np.bool_)
     _choose_through(pool, left, right, chosen, seen[0])
     n = _ending_near(pool, ENTRY, stretch, chosen, seen[1], found, n)
@@ -88,6 +89,8 @@ def starts(
     n = _guessed(pool, ground, left, right, guesses, found, n)
     if is_load and left < pool.rules.last_entry:
         n = _entering_under(pool, left, right, found, n)
+    if is_hole:
+        n = _into_the_hole(pool, ground, left, right, found, n)
     if is_hole and size == 5:
         n = _up_to_the_wall(pool, ground_level(ground, left + 0.01), left, seen[3], found, n)
     return found[:n]
@@ -180,6 +183,30 @@ def _guessed(
             tangent = ground_level(ground, leave) - 0.02 - down**3 * abs(leave - entry) / 3
             path_between(ground, (entry, tangent, leave), (guesses[j, 3], guesses[j, 4]), found[n])
             n += 1
+    return n
+
+
+@inner
+def _into_the_hole(
+    pool: Pool, ground: Line, left: float, right: float, found: np.ndarray, n: int
+) -> int:
+    """A single arc that ends level with the floor: at the foot of the wall, or further in.
+
+    Nothing holds it back. A little higher it is cut off, and a little lower it is stronger.
+    """
+    rules = pool.rules
+    for past in _INTO_THE_HOLE_M:
+        end = left + past
+        tangent = ground_level(ground, max(end, left + 0.01)) + (0.02 if past < 0 else -0.02)
+        for back in (0.002, 2.5):
+            if end < right and end - rules.last_entry + back > rules.length - NEAR_OBJECT_M:
+                path, n = found[n], n + 1
+                path[ENTRY] = max(
+                    min(rules.last_entry, end - rules.length) - back, rules.first_entry + 0.002
+                )
+                path[ACTIVE], path[TANGENT] = end, tangent
+                if len(path) == 5:
+                    path[PASSIVE], path[EXIT] = end + 0.01, end + (0.01 if past < 0 else 0.3)
     return n
 
 

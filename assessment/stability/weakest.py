@@ -43,7 +43,7 @@ class Effort:
     guesses: int  # random paths that end at the object
     tries: int  # of a search among all kinds of slide
     descents: tuple[int, ...]  # for each of SEARCHED_M
-    generations: int = 0  # to settle the narrowest and the plane slide
+    generations: int = 0  # to settle the slide of each length that has descents
     polish: bool = False  # end with a descent in fine slices
     # In fine slices throughout, and also among slides that stay clear of the object.
     whole: bool = False
@@ -56,7 +56,7 @@ SETTLED = Effort(0, 0, (1, 0, 0, 0, 0, 1), 14)
 NODE = Effort(24, 0, (2, 0, 0, 0, 0, 3))  # of a line, where its neighbours help
 TALLER = Effort(24, 0, (2, 0, 0, 0, 0, 2))
 ROUNDED = Effort(100, 0, (2, 0, 0, 0, 0, 5), 4)
-EXACT = Effort(300, 500, (3, 0, 1, 0, 0, 12), 20, polish=True, manner=_PERSISTENT)
+EXACT = Effort(300, 500, (3, 0, 2, 0, 0, 11), 20, polish=True, manner=_PERSISTENT)
 ANEW = Effort(2000, 12_000, (12, 2, 4, 2, 2, 16), 100, whole=True, manner=_PERSISTENT)
 
 
@@ -77,20 +77,20 @@ def weakest(
     changed: list[Section],
     stretch: Range | None,
     effort: Effort,
-    before: Sequence[np.ndarray] = (),
+    earlier: Sequence[np.ndarray] = (),
     hints: Sequence[np.ndarray] = (),
 ) -> Weakest:
     """The worst of several sections, each with the object on `stretch`, or changed all over.
 
-    It starts from the `hints` too, and misses nothing that the paths found `before` would give.
+    It starts from the `hints` too, and misses nothing that the `earlier` paths would give.
     """
     direction, reference = base.own.direction, base.slide.factor
     meshes = [each.mesh(direction) for each in changed]
     ends = None if stretch is None else along((float(stretch[0]), float(stretch[1])), direction)
     walls = ends if base.own.surface.passive and meshes[0].dug_from < inf else None
-    paths = _first_paths(base, meshes[0], ends, effort, [*before, *hints])
+    paths = _first_paths(base, meshes[0], ends, effort, [*earlier, *hints])
 
-    memory = base.memory if ends else new_memory()
+    memory = base.memory if ends else new_memory()  # changed all over, it has no part in common
     rough, found, lenient = new_front(reference, base.paths[0]), [], base.lenient_rules
     if effort.whole:
         benches = [bench(mesh, base.rules, False, memory) for mesh in meshes]
@@ -98,7 +98,7 @@ def weakest(
         benches = _in_both_winds(memory, meshes, _near(base.rules, meshes[0], ends), rough=True)
     for on in benches:
         found.append(_search(on, paths, rough, walls, effort))
-    paths = np.concatenate([rough.paths, *found, base.paths[:1], *before])
+    paths = np.concatenate([rough.paths, *found, base.paths[:1], *earlier])
 
     if effort.whole or effort.polish:
         fine = [bench(mesh, lenient, False, memory) for mesh in meshes]
@@ -108,8 +108,7 @@ def weakest(
     for which, on in enumerate(fine):
         before = front.factors.copy()
         improve(on, paths, front, _NO_DESCENT, _USUAL)
-        if which:
-            sections[front.factors < before] = which
+        sections[front.factors < before] = which
     if effort.polish and rough.factors[PLANE] < _IN_REACH * reference:
         for which in {sections[NARROWEST], sections[PLANE]}:
             before, on = front.factors.copy(), fine[which]._replace(rules=base.rules)
@@ -163,11 +162,12 @@ def _search(
     found = [improve(on, paths, front, np.array(effort.descents), manner)]
     if walls and len(walled := on_walls(front.paths, *walls)):
         found.append(improve(on, walled, front, _PLANE_DESCENT, manner))
-    for k in (PLANE, NARROWEST) if effort.generations else ():
-        # One settling serves both if the narrowest slide is the plane one.
-        is_other = k == PLANE or (front.paths[NARROWEST] != front.paths[PLANE]).any()
-        if is_other and front.factors[k] < before[k]:
+    settled: list[list[float]] = []
+    for k in np.flatnonzero(effort.descents)[::-1].tolist() if effort.generations else ():
+        # One settling serves all lengths that have the same slide.
+        if front.factors[k] < before[k] and front.paths[k].tolist() not in settled:
             settle(on, front, k, effort.generations, 1 / 6)
+            settled.append(front.paths[k].tolist())
     return np.concatenate(found)
 
 
