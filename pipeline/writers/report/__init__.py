@@ -33,7 +33,7 @@ def write_report(path: Path, layers: dict[str, pd.DataFrame]) -> None:
         answer=answer(layers, info),
         present=set(layers),
         data=page_data(layers, info["language"]),
-        style=Markup(style),
+        style=Markup(style) + _own("map.css"),
         scripts=[Markup((leaflet / "leaflet.js").read_text("utf-8").partition("//# source")[0])]
         + [_own(name) for name in (*_SCRIPTS, *_REPORT_SCRIPTS)],
     )
