@@ -30,12 +30,13 @@ from pipeline.stages.layers import (
     section_layer,
 )
 from pipeline.stages.measures import measure_layer
+from pipeline.stages.overview import overview_layers, shaded_terrain
 from pipeline.stages.own_verdicts import with_overrides
 from pipeline.stages.provenance import run_info
 from pipeline.stages.register import scan_corridor
 from pipeline.stages.robustness import with_robustness
 from pipeline.stages.sections import place_sections
-from pipeline.stages.site import lay_out
+from pipeline.stages.site import Site, lay_out
 from pipeline.stages.survey import survey_layer, try_prospects
 from pipeline.stages.terrain import open_terrain
 from pipeline.support.cache import FOLDER, Reuse
@@ -84,12 +85,15 @@ def run_project(
         start_workers(None, scheduler, threads=True) as spread,
         nullcontext(home) if outputs else TemporaryDirectory(ignore_cleanup_errors=True) as kept,
     ):
-        layers, reuse = _assess_project(project, Path(kept), fresh, scheduler, spread, progress)
+        layers, site, reuse = _assess_project(
+            project, Path(kept), fresh, scheduler, spread, progress
+        )
     if not outputs:
         return Result(layers, [], reuse)
     progress("Writing", 5, 6)
     folder = home.with_name("results-trial") if without and not out else home
-    return Result(layers, write_outputs(layers, folder, outputs), reuse)
+    shading = shaded_terrain(site.dikes, site.tiles) if {"report", "qgis"} & {*outputs} else None
+    return Result(layers, write_outputs(layers, folder, outputs, shading), reuse)
 
 
 def _assess_project(
@@ -99,7 +103,7 @@ def _assess_project(
     scheduler: str | None,
     spread: Spread,
     progress: Progress,
-) -> tuple[dict[str, pd.DataFrame], tuple[Reuse, ...]]:
+) -> tuple[dict[str, pd.DataFrame], Site, tuple[Reuse, ...]]:
     """`folder` keeps the scan and the calculated models for a next run."""
     issues = Issues()
     progress("Reading", 0, 6)
@@ -158,6 +162,7 @@ def _assess_project(
         **calculation_layers(geotechnics, assessed, results, issues),
         **({"overrides": overrides} if project.inputs.overrides else {}),
         **assembled,
+        **overview_layers(site.dikes, objects.table, results, project.crs),
         "sections": with_user_columns(weakened, sections.columns, issues, "sections"),
         "clusters": assessed.clusters,
         "worklist": assessed.worklist,
@@ -165,7 +170,7 @@ def _assess_project(
         "issues": issue_layer(issues, project.path.parent),
         "run_info": run_info(project, inputs, entries),
     }
-    return layers, tuple(work.reuse for work in (store, scan) if work)
+    return layers, site, tuple(work.reuse for work in (store, scan) if work)
 
 
 def project_catalogue(project: Project) -> Catalogue:

@@ -31,6 +31,7 @@ class Site:
     objects: Objects
     cases: pd.DataFrame
     shapes: dict[int, SectionShape]  # of the sections that have models
+    tiles: list[Tile]  # of the terrain, with that of a scan
 
 
 def lay_out(
@@ -57,4 +58,4 @@ def lay_out(
         inputs = replace(inputs, objects=with_surveyed_objects(inputs.objects, answers, issues))
     objects = survey_objects(project, inputs, dikes, tiles, issues, spread)
     cases = couple_to_sections(project, dikes, objects, sections)
-    return Site(dikes, objects, cases, section_shapes(dikes, sections, tiles))
+    return Site(dikes, objects, cases, section_shapes(dikes, sections, tiles), tiles)

@@ -17,6 +17,8 @@ VERDICTS = {
     "sufficient": Key("#0072b2", "voldoende", "sufficient"),
     "not_applicable": Key("#bdbdbd", "niet van toepassing", "not applicable"),
 }
+# Where verdicts overlap on a map, the worst is on top, and an unknown one above all.
+ON_TOP = {verdict: level for level, verdict in enumerate([*reversed(VERDICTS), ""], 1)}
 ZONES = {
     "foreland": Key("#dcebf3", "voorland", "foreland"),
     "outer_slope": Key("#a9cdb8", "buitentalud", "outer slope"),
@@ -69,6 +71,8 @@ PERMITS = {
 }
 UNKNOWN = Key("#ffffff", "onbekend", "unknown")
 UNKNOWN_GREY = UNKNOWN._replace(colour="#d9d9d9")
+UNKNOWN_ZONE = Key("#e9d5ee", "zone onbekend", "zone unknown")  # grey is the crest's
+SECTION_NAME = "#5b3a8c"
 PROFILE = Key("#636363", "dwarsprofiel", "profile")
 REFERENCE_LINE = Key("#252525", "referentielijn", "reference line")
 FOUND_LINE = Key("#d55e00", "lijn uit het hoogtemodel", "line found in the terrain")

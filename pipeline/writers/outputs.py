@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from geo.shading import Shading
 from pipeline.support.files import publish, scratch_folder
 from pipeline.writers.geopackage import GEOMETRY_TYPES, write_geopackage
 from pipeline.writers.qgis_project import write_qgis_project
@@ -15,7 +16,10 @@ OUTPUTS = ("gpkg", "report", "xlsx", "qgis")
 
 
 def write_outputs(
-    layers: dict[str, pd.DataFrame], folder: Path, outputs: Collection[str]
+    layers: dict[str, pd.DataFrame],
+    folder: Path,
+    outputs: Collection[str],
+    shading: Shading | None = None,
 ) -> list[Path]:
     """Write everything in full before any file replaces an earlier one. Returns where they went."""
     info = layers["run_info"].set_index("key")["value"]
@@ -29,11 +33,12 @@ def write_outputs(
         styles = {
             n: layer_style(n, language, assessed, left_out) for n in GEOMETRY_TYPES if n in layers
         }
-        writers["nwo.gpkg"] = lambda path: write_geopackage(path, layers, styles)
+        for_qgis = shading if "qgis" in outputs else None
+        writers["nwo.gpkg"] = lambda path: write_geopackage(path, layers, styles, for_qgis)
     if "report" in outputs:
         from pipeline.writers.report import write_report
 
-        writers["report.html"] = lambda path: write_report(path, layers)
+        writers["report.html"] = lambda path: write_report(path, layers, shading)
     if "xlsx" in outputs:
         from pipeline.writers.workbook import write_workbook
 
@@ -45,7 +50,9 @@ def write_outputs(
             writers[form] = lambda path: write_survey(path, layers["survey"], language)
 
     def write_project(path: Path, geopackage: str = "nwo.gpkg") -> None:
-        write_qgis_project(path, layers, language, info["name"], assessed, left_out, geopackage)
+        write_qgis_project(
+            path, layers, language, info["name"], assessed, left_out, geopackage, bool(shading)
+        )
 
     if "qgis" in outputs:
         writers["nwo.qgs"] = write_project

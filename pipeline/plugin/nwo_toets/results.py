@@ -31,7 +31,7 @@ def show_run(project: Any, geopackage: Path, layout: Path, report: Path, feedbac
     _remove_earlier(project, geopackage)
     final = _under_own_name(geopackage, feedback)
     if final != geopackage:
-        spare, own = (f"./{path.name}|".encode() for path in (geopackage, final))
+        spare, own = (f"./{path.name}".encode() for path in (geopackage, final))
         renamed = layout.with_name(f".{layout.name}")
         renamed.write_bytes(layout.read_bytes().replace(spare, own))
         renamed.replace(layout)

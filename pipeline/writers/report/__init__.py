@@ -12,15 +12,20 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from geo.shading import Shading
 from pipeline.writers import legends
 from pipeline.writers.report.answer import answer
 from pipeline.writers.report.data import page_data, page_words
+from pipeline.writers.report.map_data import map_settings
 
 _SCRIPTS = ("data.js", "sheet.js", "load_lines.js")
-_REPORT_SCRIPTS = ("tables.js", "map.js", "strip.js", "report.js")
+_MAP_SCRIPTS = ("map_tiles.js", "map_stretches.js", "map_labels.js", "map.js")
+_REPORT_SCRIPTS = ("tables.js", *_MAP_SCRIPTS, "strip.js", "report.js")
 
 
-def write_report(path: Path, layers: dict[str, pd.DataFrame]) -> None:
+def write_report(
+    path: Path, layers: dict[str, pd.DataFrame], shading: Shading | None = None
+) -> None:
     info = layers["run_info"].set_index("key")["value"]
     leaflet = files("xstatic.pkg.leaflet") / "data"
     # Leaflet's pictures are for controls that the map does not have.
@@ -33,6 +38,7 @@ def write_report(path: Path, layers: dict[str, pd.DataFrame]) -> None:
         answer=answer(layers, info),
         present=set(layers),
         data=page_data(layers, info["language"]),
+        map=map_settings(layers, shading),
         style=Markup(style) + _own("map.css"),
         scripts=[Markup((leaflet / "leaflet.js").read_text("utf-8").partition("//# source")[0])]
         + [_own(name) for name in (*_SCRIPTS, *_REPORT_SCRIPTS)],

@@ -13,6 +13,7 @@ from geo.dike import LINE_TYPES
 from pipeline.support.dutch import in_dutch
 from pipeline.support.words import words
 from pipeline.writers import legends
+from pipeline.writers.report.map_data import map_tables
 
 _KEY = ["object_type", "object_id"]
 _OF_OBJECT = """verdict risk_class governing_mechanism mechanisms_not_assessed traject chainage_m
@@ -98,12 +99,9 @@ def page_data(
         set(tables["results"]["event_tree"].unique())
     )
     tables["profile_points"], tables["objects"]["points"] = _profile_points(profiles["geometry"])
-    origin = np.zeros(2)
     if with_map:
-        origin = layers["reference_lines"].total_bounds[:2].round()
-        xy = shapely.bounds(shapely.centroid(objects["geometry"].to_numpy()))[:, :2] - origin
-        tables["objects"] = tables["objects"].assign(x=xy[:, 0].round(1), y=xy[:, 1].round(1))
-        tables["shapes"], tables["shape_points"] = _shapes(layers, objects, origin)
+        places, tables["shapes"], tables["shape_points"] = map_tables(layers, objects)
+        tables["objects"] = tables["objects"].join(places)
 
     packed = bytearray()
     described = {
@@ -121,7 +119,6 @@ def page_data(
             for name, keys in _LEGENDS.items()
         },
         "deepest_cellar_m": _deepest_cellar(layers["run_info"]),
-        "origin": origin.tolist(),
         "tables": described,
         "packed": base64.b64encode(zlib.compress(packed, 1)).decode(),
     }
@@ -163,34 +160,6 @@ def _profile_points(lines: pd.Series) -> tuple[pd.DataFrame, np.ndarray]:
     along = np.hypot(*(xyz[:, :2] - xyz[first, :2]).T)
     steps = np.diff(np.round(100 * np.c_[along, xyz[:, 2]]).astype(int), axis=0, prepend=0)
     return pd.DataFrame(steps, columns=["along", "up"]), counts
-
-
-def _shapes(
-    layers: dict[str, pd.DataFrame], objects: pd.DataFrame, origin: np.ndarray
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A row per ring or line on the map, and the steps from point to point, in dm."""
-    houses = objects[objects["object_type"] == "building"]
-    sources = [("building", houses.assign(value=houses.index.astype(str)))] + [
-        (name, layers[name].assign(value=layers[name][column]))
-        for name, column in (
-            ("zones", "zone"),
-            ("influence_zones", "permit"),
-            ("reference_lines", "traject"),
-        )
-        if name in layers
-    ]
-    drawn = pd.concat(
-        [pd.DataFrame(rows[["value", "geometry"]]).assign(layer=n) for n, rows in sources]
-    )
-    geometry = shapely.simplify(drawn["geometry"].to_numpy(), 0.1, preserve_topology=False)
-    areas = shapely.get_dimensions(geometry) == 2
-    geometry[areas] = shapely.boundary(geometry[areas])
-    rings, shape = shapely.get_parts(geometry, return_index=True)
-    points = np.round(10 * (shapely.get_coordinates(rings) - origin)).astype(int)
-    table = drawn.iloc[shape][["layer", "value"]].assign(
-        shape=shape, points=shapely.get_num_coordinates(rings)
-    )
-    return table, pd.DataFrame(np.diff(points, axis=0, prepend=0), columns=["x", "y"])
 
 
 def _pack(column: pd.Series, packed: bytearray, dutch: bool) -> dict[str, Any]:
