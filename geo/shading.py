@@ -15,11 +15,11 @@ from geo.dike import Dike
 from geo.terrain import Tile, quiet_rasters, sample
 
 PIXELS = 256  # along the side of a picture
-_MOST_PIXELS = 6e6  # a longer corridor gets coarser cells: 2 m at 70 km
+_MOST_PIXELS = 4e6  # a longer corridor gets coarser cells: 2.5 m at 70 km
 _FINEST_M = 1.0
 _TO_THE_TOE_M = 50.0  # from the reference line, which is on the crest
 _AT_ONCE = 16  # pictures
-_NO_TERRAIN, _FLAT = 255, 246
+_NO_TERRAIN, _FLAT = 255, 250
 
 Place = tuple[int, int]  # the column and row of a picture, from the north-west
 
@@ -59,10 +59,10 @@ def shade(levels: np.ndarray, cell_m: float) -> np.ndarray:
     """
     east = _mean_step(np.diff(levels[1:-1], axis=1)) / cell_m
     south = _mean_step(np.diff(levels[:, 1:-1], axis=0).T).T / cell_m
-    slope = np.hypot(east, south)
-    towards_light = (east + south) / np.sqrt(2)
-    # Most of the greys go to slopes of up to 1:3, which is what a dike has.
-    grey = _FLAT - (70 * slope - 42 * towards_light) / np.hypot(slope, 1 / 3)
+    squared = east**2 + south**2
+    towards_light = (east + south) * 0.5**0.5
+    # Most of the greys go to slopes of up to 1:3, as a dike has. Darker ones would hide the zones.
+    grey = _FLAT - (45 * np.sqrt(squared) - 28 * towards_light) / np.sqrt(squared + 1 / 3**2)
     return np.nan_to_num(grey, nan=_NO_TERRAIN).round().astype(np.uint8)
 
 

@@ -31,7 +31,9 @@ _NETHERLANDS = {"x": (-7000, 300_000), "y": (289_000, 629_000)}  # where RD is v
 def in_the_netherlands(lines: gpd.GeoDataFrame) -> bool:
     middle = lines.total_bounds.reshape(2, 2).mean(axis=0)
     in_rd = Transformer.from_crs(lines.crs, RD, always_xy=True).transform(*middle)
-    return all(low < at < high for at, (low, high) in zip(in_rd, _NETHERLANDS.values(), strict=True))
+    return all(
+        low < at < high for at, (low, high) in zip(in_rd, _NETHERLANDS.values(), strict=True)
+    )
 
 
 def rd_polynomial(lines: gpd.GeoDataFrame, origin: np.ndarray) -> list[list[float]]:

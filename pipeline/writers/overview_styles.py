@@ -1,7 +1,4 @@
-"""The QGIS styles that follow the scale: stretches, kilometre marks and the names of sections.
-
-Counts stand to the left of the reference line; kilometres and names to its right.
-"""
+"""The QGIS styles that follow the scale: stretches, kilometre marks and the names of sections."""
 
 from xml.etree.ElementTree import Element
 
@@ -10,7 +7,12 @@ from pipeline.writers import legends, qml
 from pipeline.writers.zoom import MARKS, OBJECTS_UP_TO_SCALE, STRETCHES, Steps
 
 _INK = qml.rgba(legends.REFERENCE_LINE.colour)
-_LEFT_OF_LINE = {"placement": "2", "placementFlags": "2"}
+_OVER_POINT = {"placement": "1", "quadOffset": "4"}
+_OVER_THE_MIDDLE = _OVER_POINT | {
+    "geometryGeneratorEnabled": "1",
+    "geometryGeneratorType": "PointGeometry",
+    "geometryGenerator": "line_interpolate_point($geometry, length($geometry) / 2)",
+}
 _RIGHT_OF_LINE = {"placement": "2", "placementFlags": "4"}
 
 
@@ -34,9 +36,13 @@ def stretch_style(language: str, mechanism: str, suffix: str = "") -> Element:
         _ticks(symbol, qml.rgba("#ffffff"), 2, level=len(legends.ON_TOP) + 1)
     qml.draw(empty, "SimpleLine", {"line_color": _INK, "line_width": "0.3"})
     worst = " ".join(f'WHEN "{name}" > 0 THEN "{name}"' for name in legends.VERDICTS)
-    beside = {"dist": "1.6", "priority": "10", "overrunDistance": "8", "overrunDistanceUnit": "MM"}
-    font = {"fontSize": "7", "fontWeight": "75", "textColor": _INK}
-    qml.label(root, f"CASE {worst} END || '/' || \"objects\"", font, _LEFT_OF_LINE | beside)
+    # Not as 1/88, which would read as a probability.
+    count = (
+        f"CASE {worst} END || char(10) || '{words(language)['map']['count_of']} ' || \"objects\""
+    )
+    left = _aside("azimuth(start_point($geometry), end_point($geometry))", -7, -5.5)
+    font, placement = {"fontSize": "7", "textColor": _INK}, _OVER_THE_MIDDLE | {"priority": "10"}
+    qml.label(root, count, font, placement, always=True, OffsetXY=left)
     return root
 
 
@@ -47,10 +53,9 @@ def mark_style(language: str) -> Element:
     look = {"name": "line", "size": "3", "offset": "0,-1.5", "outline_color": _INK}
     qml.draw(symbol, "SimpleMarker", look | {"outline_width": "0.3"}, angle='"bearing" + 90')
     km = f"replace(to_string(\"chainage_m\" / 1000), '.', '{',' if language == 'nl' else '.'}')"
-    text = f"concat(if(\"chainage_m\" = 0, \"traject\" || ': ', ''), 'km ', {km})"
-    aside = "concat(8 * cos(radians(\"bearing\")), ',', 5 * sin(radians(\"bearing\")))"
-    over_point = {"placement": "1", "quadOffset": "4", "priority": "8"}
-    qml.label(root, text, {"textColor": _INK}, over_point, OffsetXY=aside)
+    text = f"concat(if(\"chainage_m\" = 0, \"traject\" || char(10), ''), 'km ', {km})"
+    font, right = {"fontWeight": "75", "textColor": _INK}, _aside('radians("bearing")', 9, 5.5)
+    qml.label(root, text, font, _OVER_POINT | {"priority": "8"}, OffsetXY=right)
     return root
 
 
@@ -63,10 +68,10 @@ def name_style(language: str) -> Element:
 
 
 def name_sections(root: Element, language: str) -> None:
-    """Add ends and names to a style of sections. One that is shorter than its name gets none."""
+    """Add ends and names to a style of sections. One that is too short on the map gets neither."""
     ink = qml.rgba(legends.SECTION_NAME)
     for symbol in list(root.iter("symbol")):
-        _ticks(symbol, ink, 5, level=0)
+        _ticks(symbol, ink, 5, level=0, enabled="length($geometry) > 0.008 * @map_scale")
     # A bare number would read as a count.
     prefix = qml.quoted(words(language)["map"]["section"].format(""))
     text = f"concat(if(regexp_match(\"section_id\", '^[0-9]'), {prefix}, ''), \"section_id\")"
@@ -74,13 +79,18 @@ def name_sections(root: Element, language: str) -> None:
     qml.label(root, text, font, _RIGHT_OF_LINE | {"dist": "7", "priority": "4"})
 
 
-def _ticks(line: Element, colour: str, size_mm: float, level: int) -> None:
+def _ticks(line: Element, colour: str, size_mm: float, level: int, **by: str) -> None:
     look = {"name": "line", "size": str(size_mm), "outline_color": colour, "outline_width": "0.2"}
     for end in ("firstvertex", "lastvertex"):
-        markers = qml.draw(line, "MarkerLine", {"placement": end, "rotate": "1"}, level)
+        markers = qml.draw(line, "MarkerLine", {"placement": end, "rotate": "1"}, level, **by)
         tick = Element("symbol", name=f"@{line.get('name')}@{end}", type="marker", alpha="1")
         markers.append(tick)
         qml.draw(tick, "SimpleMarker", look)
+
+
+def _aside(bearing: str, across_mm: float, down_mm: float) -> str:
+    """The offset of a label to the right of a line. Text is wider than it is high."""
+    return f"concat({across_mm} * cos({bearing}), ',', {down_mm} * sin({bearing}))"
 
 
 def _step(steps: Steps) -> str:

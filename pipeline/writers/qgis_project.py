@@ -206,9 +206,7 @@ def _add_mechanism(project: _Project, group: Element, mechanism: str) -> None:
 
 def _add_stretches(project: _Project, group: Element, style: Element, mechanism: str) -> None:
     if (table := "verdict_stretches") in project.layers:
-        counts = words(project.language)["map"]["counts"]
-        of = f"{mechanism}; " * (mechanism != "all")
-        title = f"{word(table, project.language)} ({of}{counts})"
+        title = word(table, project.language) + f" ({mechanism})" * (mechanism != "all")
         project.add(group, table, style, title=title, mechanism=mechanism)
 
 

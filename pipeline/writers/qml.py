@@ -35,18 +35,31 @@ def by_level(root: Element) -> None:
 
 
 def label(
-    root: Element, expression: str, font: dict[str, str], placement: dict[str, str], **by: str
+    root: Element,
+    expression: str,
+    font: dict[str, str],
+    placement: dict[str, str],
+    always: bool = False,
+    **by: str,
 ) -> None:
-    """Label what is drawn, as plain text in a white rim."""
-    root.set("labelsEnabled", "1")
-    settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
-    text = {"fieldName": expression, "isExpression": "1", "allowHtml": "0", "fontSize": "8"}
+    """Label what is drawn, as plain text in a white rim; `always`, even where there is no room."""
+    settings = _label_settings(root)
+    text = {"fieldName": expression, "isExpression": "1", "allowHtml": "0"}
+    text |= {"fontSize": "8", "fontWeight": "50", "multilineHeight": "0.9"}
     rim = {"bufferDraw": "1", "bufferSize": "0.6", "bufferColor": rgba("#ffffff")}
     style = SubElement(settings, "text-style", text | font, fontSizeUnit="Point", textOpacity="1")
     SubElement(style, "text-buffer", rim, bufferSizeUnits="MM", bufferOpacity="1")
+    SubElement(settings, "text-format", multilineAlign="1")  # centred
     SubElement(settings, "placement", placement, distUnits="MM", offsetUnits="MM")
-    SubElement(settings, "rendering", drawLabels="1", obstacle="0")
+    SubElement(settings, "rendering", drawLabels="1", obstacle="0", displayAll=f"{always:d}")
     _expressions(settings, "dd_properties", by)
+
+
+def keep_labels_off(root: Element) -> None:
+    """The label of another layer is left out if it would hide a feature of this one."""
+    settings = _label_settings(root)
+    SubElement(settings, "text-style")
+    SubElement(settings, "rendering", drawLabels="0", obstacle="1", obstacleFactor="2")
 
 
 def up_to_scale(root: Element, scale: int) -> None:
@@ -60,6 +73,11 @@ def rgba(colour: str) -> str:
 
 def quoted(text: str) -> str:
     return "'{}'".format(text.replace("'", "''"))
+
+
+def _label_settings(root: Element) -> Element:
+    root.set("labelsEnabled", "1")
+    return SubElement(SubElement(root, "labeling", type="simple"), "settings")
 
 
 def _expressions(parent: Element, tag: str, expressions: dict[str, str]) -> None:

@@ -97,6 +97,7 @@ def _by_value(layer: str, language: str, mechanisms: Sequence[str], not_covered:
         qml.draw(symbol, _SYMBOL_LAYERS[kind], look | {part: qml.rgba(key.colour)}, level, **by)
     if column == "verdict":
         qml.by_level(root)
+        qml.keep_labels_off(root)
     if layer == "influence_zones":  # the mechanisms overlap, and the strictest has to be on top
         renderer = next(root.iter("renderer-v2"))
         renderer.set("enableorderby", "1")

@@ -13,7 +13,7 @@ class Steps(NamedTuple):
 
 
 OBJECTS_UP_TO_SCALE = 12_500  # further out they overlap, and stretches take their place
-STRETCHES = Steps((200, 500, 1000, 2000, 5000), 7)  # room for a count
+STRETCHES = Steps((200, 500, 1000, 2000, 5000), 9)  # room for a count
 MARKS = Steps((100, 200, 500, 1000, 2000, 5000, 10_000), 18)
 
 

@@ -44,19 +44,19 @@ function drawObjects(view, group, dike, { rows, verdicts }) {
   const radius = Math.min(4.5 + view.getZoom() * 0.8, 7);
   // The worst come last, and so on top.
   for (const verdict of Object.keys(page.legends.verdict).reverse()) {
-    const fill = colour("verdict", verdict), edge = /^(no_reference|not_applicable)$/.test(verdict) ? "#59636b" : fill;
+    const fill = colour("verdict", verdict), pale = /^(no_reference|not_applicable)$/.test(verdict);
     for (const n of near.filter((n) => verdicts[n] === verdict)) {
-      const look = { fillColor: fill, fillOpacity: 1, index: n };
+      const look = { fillColor: fill, fillOpacity: 1, color: "#1b2228", weight: 0.5, index: n };
       group.addLayer(dike.outlines.has(n)
-        ? L.polygon(dike.outlines.get(n), { ...look, color: edge, weight: 1.5 })
-        : L.circleMarker([y[n], x[n]], { ...look, color: "#1b2228", weight: 0.5, radius }));
+        ? L.polygon(dike.outlines.get(n), pale ? look : { ...look, color: fill, weight: 2 })
+        : L.circleMarker([y[n], x[n]], { ...look, radius }));
     }
   }
   return near.map((n) => [y[n], x[n]]);
 }
 
-// `stretches` and their length `step` are absent when zoomed in.
-function mapLegend(dike, { rows, verdicts, mechanism, ground }, stretches, step) {
+// `stretches` and their length `step` are absent when zoomed in. The sections are those of `named`.
+function mapLegend(dike, { rows, verdicts, mechanism, ground }, stretches, step, named) {
   const key = (sample, text) => html("span", {}, sample, text), sample = (name) => html("span", { class: `sample ${name}` });
   const unplaced = rows.filter((n) => !known(tables.objects.columns.chainage_m[n])).length;
   const far = rows.filter((n) => isFar(n, verdicts[n])).length, filtered = rows.length < verdicts.length;
@@ -67,7 +67,7 @@ function mapLegend(dike, { rows, verdicts, mechanism, ground }, stretches, step)
     !stretches && (ground === "zones"
       ? [legendOf("zone"), key(dot(dike.unknown_zone.colour, true), dike.unknown_zone[page.language])]
       : [legendOf("permit"), html("span", { class: "note" }, words.page.calculated_only)]),
-    dike.named_mechanism && html("em", { style: `color:${dike.name_colour}` }, say(words.map.sections_of, mechanism || dike.named_mechanism))];
+    named && html("em", { style: `color:${dike.name_colour}` }, say(words.map.sections_of, named))];
   const notes = [
     stretches && say(words.map.stretches, step < 1000 ? `${step} m` : `${step / 1000} km`),
     mechanism && say(words.map.only, mechanism),
@@ -106,17 +106,16 @@ function mapView(id, dike, options) {
     for (const [name, layer] of Object.entries(switchable)) wanted.includes(name) ? layer.addTo(view) : layer?.remove();
     drawn.clearLayers();
     objects.clearLayers();
-    for (const { points } of dike.lines.values()) L.polyline(points, { color: "#252525", weight: 1, interactive: false }).addTo(drawn);
+    for (const { points } of dike.lines.values()) L.polyline(points, { color: "#252525", weight: 1, smoothFactor: 0.2, interactive: false }).addTo(drawn);
     const step = stepOf(dike.stretches), stretches = zoomedIn ? null : countStretches(dike.lines, step, choice, dike.passed);
     if (stretches) drawStretches(drawn, stretches, 1.5 * metres, zoomTo);
 
     const labels = labeller(view, drawn, [...dike.lines.values()], zoomedIn ? drawObjects(view, objects, dike, choice) : []);
-    for (const stretch of stretches ?? []) if (stretch.counts.length) labels.counts(stretch);
     for (const [traject, line] of dike.lines) labels.kilometres(traject, line, stepOf(dike.marks));
-    for (const { mechanism, name, line } of dike.sections) {
-      if (mechanism === (choice.mechanism || dike.named_mechanism)) labels.section(name, line, dike.name_colour);
-    }
-    document.getElementById(`${id}-legend`).replaceChildren(...mapLegend(dike, choice, stretches, step));
+    for (const stretch of stretches ?? []) if (stretch.counts.length) labels.counts(stretch);
+    const named = dike.sections.filter(({ mechanism, name, line }) =>
+      mechanism === (choice.mechanism || dike.named_mechanism) && labels.section(name, line, dike.name_colour));
+    document.getElementById(`${id}-legend`).replaceChildren(...mapLegend(dike, choice, stretches, step, named[0]?.mechanism));
   }
   view.on("moveend", () => draw());
   return { view, objects, draw };

@@ -28,29 +28,30 @@ const isFar = (n, verdict) => verdict === "not_applicable" && tables.objects.col
 const inKilometres = (metres) => rounded(Math.round(metres / 10) / 100, 6);
 
 // `counts` are pairs of a verdict and its objects within the filters, worst first. A stretch is
-// `hiding` if those have all passed, or there are none, while one that is filtered out has not.
+// `hiding` if its `worst` verdict is no pass and is filtered out: it must not look better than it is.
 function countStretches(lines, step, { rows, verdicts }, passed) {
   const { traject, chainage_m } = tables.objects.columns, chosen = new Set(rows), byTraject = new Map();
   for (const [name, line] of lines) {
     const length = Math.max(Math.ceil((line.length - 1) / step), 1);
     byTraject.set(name, Array.from({ length }, (_, n) =>
-      ({ traject: name, line, start: n * step, end: n + 1 < length ? (n + 1) * step : line.length, shown: {}, open: false })));
+      ({ traject: name, line, start: n * step, end: n + 1 < length ? (n + 1) * step : line.length, all: {}, shown: {} })));
   }
   verdicts.forEach((verdict, n) => {
     const own = byTraject.get(traject[n]);
     if (!verdict || !own || !known(chainage_m[n]) || isFar(n, verdict)) return;
     const stretch = own[Math.min(Math.max(Math.floor(chainage_m[n] / step), 0), own.length - 1)];
-    stretch.open ||= !passed.includes(verdict);
+    stretch.all[verdict] = true;
     if (chosen.has(n)) stretch.shown[verdict] = (stretch.shown[verdict] ?? 0) + 1;
   });
-  return [...byTraject.values()].flat().map(({ shown, open, ...stretch }) => {
-    const counts = Object.keys(page.legends.verdict).filter((verdict) => shown[verdict]).map((verdict) => [verdict, shown[verdict]]);
-    return { ...stretch, counts, hiding: open && counts.every(([verdict]) => passed.includes(verdict)) };
+  return [...byTraject.values()].flat().map(({ all, shown, ...stretch }) => {
+    const order = Object.keys(page.legends.verdict), worst = order.find((verdict) => all[verdict]);
+    const counts = order.filter((verdict) => shown[verdict]).map((verdict) => [verdict, shown[verdict]]);
+    return { ...stretch, counts, worst, hiding: !!worst && !shown[worst] && !passed.includes(worst) };
   });
 }
 
 function drawStretches(group, stretches, gap, zoomTo) {
-  const order = Object.keys(page.legends.verdict), rank = ({ counts, hiding }) => (hiding ? order.indexOf("sufficient") - 0.5 : order.indexOf(counts[0][0]));
+  const order = Object.keys(page.legends.verdict), rank = ({ worst }) => order.indexOf(worst);
   // The worst come last, and so on top.
   for (const stretch of stretches.filter(({ counts, hiding }) => counts.length || hiding).sort((a, b) => rank(b) - rank(a))) {
     const { line, start, end, counts, hiding } = stretch, points = line.between(start, Math.max(end - gap, (start + end) / 2));
