@@ -41,7 +41,7 @@ def shade_corridor(dikes: list[Dike], tiles: list[Tile]) -> Shading | None:
     cell_m = max(_FINEST_M, round(tiles[0].cell_m, 1), np.sqrt(corridor.area / _MOST_PIXELS))
     cell_m = np.ceil(2 * cell_m) / 2
     west, _, _, north = np.round(corridor.bounds)
-    pictures = dict(_pictures(corridor, tiles, Affine(cell_m, 0, west, 0, -cell_m, north)))
+    pictures = dict(_pictures(corridor, tiles, np.array([west, north]), cell_m))
     if not pictures:
         return None
     pyramid = [pictures]
@@ -82,41 +82,38 @@ def _corridor(dikes: list[Dike], tiles: list[Tile]) -> shapely.Geometry:
 
 
 def _pictures(
-    corridor: shapely.Geometry, tiles: list[Tile], grid: Affine
+    corridor: shapely.Geometry, tiles: list[Tile], north_west: np.ndarray, cell_m: float
 ) -> Iterator[tuple[Place, np.ndarray]]:
-    """The pictures of the finest level, whose pixels are the cells of `grid`."""
-    places, size = _places(corridor, grid), PIXELS + 2  # a slope needs the cells round it
+    """The pictures of the finest level."""
+    _, south, east, _ = corridor.bounds
+    step, size = np.array([cell_m, -cell_m]), PIXELS + 2  # a slope needs the cells round it
+    across, down = np.ceil(([east, south] - north_west) / step / PIXELS).clip(1).astype(int)
+    places = np.argwhere(_touched(corridor, north_west, cell_m * PIXELS, across, down).T)
     for first in range(0, len(places), _AT_ONCE):
         batch = places[first : first + _AT_ONCE]
-        corners = batch * PIXELS - 1
+        corners = north_west + (batch * PIXELS - 1) * step
         with quiet_rasters():
-            inside = np.array(
-                [_inside(corridor, grid * Affine.translation(*at), size) for at in corners]
-            )
+            inside = np.array([_touched(corridor, at, cell_m, size, size) for at in corners])
         picture, row, column = np.nonzero(inside)
-        x, y = grid * (corners[picture, 0] + column + 0.5, corners[picture, 1] + row + 0.5)
         levels = np.full(inside.shape, np.nan, np.float32)
-        levels[inside] = sample(tiles, np.c_[x, y])
-        for (across, down), own in zip(batch.tolist(), levels, strict=True):
+        levels[inside] = sample(tiles, corners[picture] + (np.c_[column, row] + 0.5) * step)
+        for place, own in zip(batch.tolist(), levels, strict=True):
             if np.isfinite(own).any():
-                yield (across, down), shade(own, grid.a)
+                yield tuple(place), shade(own, cell_m)
 
 
-def _places(corridor: shapely.Geometry, grid: Affine) -> np.ndarray:
-    """The column and row of each picture that the corridor touches."""
-    _, south, east, _ = corridor.bounds
-    pictures = grid * Affine.scale(PIXELS)
-    shape = np.ceil(~pictures * (east, south)).clip(1).astype(int)[::-1]
-    touched = geometry_mask([corridor], tuple(shape), pictures, all_touched=True, invert=True)
-    return np.argwhere(touched.T)
-
-
-def _inside(corridor: shapely.Geometry, grid: Affine, size: int) -> np.ndarray:
-    (west, north), (east, south) = grid * (0, 0), grid * (size, size)
-    part = shapely.clip_by_rect(corridor, west, south, east, north)
+def _touched(
+    corridor: shapely.Geometry, north_west: np.ndarray, cell_m: float, across: int, down: int
+) -> np.ndarray:
+    """[row, column]: whether the corridor touches that cell of a grid."""
+    west, north = north_west
+    part = shapely.clip_by_rect(
+        corridor, west, north - down * cell_m, west + across * cell_m, north
+    )
     if part.is_empty:
-        return np.full((size, size), False)
-    return geometry_mask([part], (size, size), grid, invert=True)
+        return np.full((down, across), False)
+    grid = Affine(cell_m, 0, west, 0, -cell_m, north)
+    return geometry_mask([part], (down, across), grid, all_touched=True, invert=True)
 
 
 def _halved(pictures: dict[Place, np.ndarray]) -> dict[Place, np.ndarray]:

@@ -35,15 +35,23 @@ def stretch_style(language: str, mechanism: str, suffix: str = "") -> Element:
         qml.draw(symbol, "SimpleLine", band, legends.ON_TOP[name])
         _ticks(symbol, qml.rgba("#ffffff"), 2, level=len(legends.ON_TOP) + 1)
     qml.draw(empty, "SimpleLine", {"line_color": _INK, "line_width": "0.3"})
-    worst = " ".join(f'WHEN "{name}" > 0 THEN "{name}"' for name in legends.VERDICTS)
-    # Not as 1/88, which would read as a probability.
-    count = (
-        f"CASE {worst} END || char(10) || '{words(language)['map']['count_of']} ' || \"objects\""
-    )
-    left = _aside("azimuth(start_point($geometry), end_point($geometry))", -7, -5.5)
-    font, placement = {"fontSize": "7", "textColor": _INK}, _OVER_THE_MIDDLE | {"priority": "10"}
-    qml.label(root, count, font, placement, always=True, OffsetXY=left)
+    _count_on_line(root)
     return root
+
+
+def _count_on_line(root: Element) -> None:
+    """How many objects have the stretch's verdict, in its colour."""
+
+    def by_verdict(values: dict[str, str]) -> str:
+        cases = (f"WHEN \"verdict\" = '{name}' THEN {value}" for name, value in values.items())
+        return f"CASE {' '.join(cases)} END"
+
+    count = by_verdict({name: f'"{name}"' for name in legends.VERDICTS})
+    fill = by_verdict({name: qml.quoted(key.colour) for name, key in legends.VERDICTS.items()})
+    ink = "if(\"verdict\" IN ('insufficient', 'sufficient'), 'white', 'black')"
+    level = by_verdict({name: str(legends.ON_TOP[name]) for name in legends.VERDICTS})
+    placement = _OVER_THE_MIDDLE | {"priority": "10"}
+    qml.label(root, count, {}, placement, badge=True, ShapeFillColor=fill, Color=ink, ZIndex=level)
 
 
 def mark_style(language: str) -> Element:
@@ -54,8 +62,8 @@ def mark_style(language: str) -> Element:
     qml.draw(symbol, "SimpleMarker", look | {"outline_width": "0.3"}, angle='"bearing" + 90')
     km = f"replace(to_string(\"chainage_m\" / 1000), '.', '{',' if language == 'nl' else '.'}')"
     text = f"concat(if(\"chainage_m\" = 0, \"traject\" || char(10), ''), 'km ', {km})"
-    font, right = {"fontWeight": "75", "textColor": _INK}, _aside('radians("bearing")', 9, 5.5)
-    qml.label(root, text, font, _OVER_POINT | {"priority": "8"}, OffsetXY=right)
+    right = 'concat(9 * cos(radians("bearing")), \',\', 5.5 * sin(radians("bearing")))'  # in mm
+    qml.label(root, text, {"textColor": _INK}, _OVER_POINT | {"priority": "8"}, OffsetXY=right)
     return root
 
 
@@ -86,11 +94,6 @@ def _ticks(line: Element, colour: str, size_mm: float, level: int, **by: str) ->
         tick = Element("symbol", name=f"@{line.get('name')}@{end}", type="marker", alpha="1")
         markers.append(tick)
         qml.draw(tick, "SimpleMarker", look)
-
-
-def _aside(bearing: str, across_mm: float, down_mm: float) -> str:
-    """The offset of a label to the right of a line. Text is wider than it is high."""
-    return f"concat({across_mm} * cos({bearing}), ',', {down_mm} * sin({bearing}))"
 
 
 def _step(steps: Steps) -> str:

@@ -3,6 +3,26 @@
 from xml.etree.ElementTree import Element, SubElement
 
 MULTIPLY = "6"  # the blend mode in which white is transparent
+_RIM = {
+    "bufferDraw": "1",
+    "bufferSize": "0.6",
+    "bufferSizeUnits": "MM",
+    "bufferColor": "255,255,255,255",
+    "bufferOpacity": "1",
+}
+_BOX = {
+    "shapeDraw": "1",
+    "shapeOpacity": "1",
+    "shapeSizeX": "0.7",
+    "shapeSizeY": "0.1",
+    "shapeSizeUnit": "MM",
+    "shapeRadiiX": "1",
+    "shapeRadiiY": "1",
+    "shapeRadiiUnit": "MM",
+    "shapeBorderColor": "37,37,37,255",
+    "shapeBorderWidth": "0.15",
+    "shapeBorderWidthUnit": "MM",
+}
 
 
 def new_style() -> Element:
@@ -39,19 +59,18 @@ def label(
     expression: str,
     font: dict[str, str],
     placement: dict[str, str],
-    always: bool = False,
+    badge: bool = False,
     **by: str,
 ) -> None:
-    """Label what is drawn, as plain text in a white rim; `always`, even where there is no room."""
+    """Label what is drawn, as plain text in a white rim. A `badge` has a box, and is never left out."""
     settings = _label_settings(root)
     text = {"fieldName": expression, "isExpression": "1", "allowHtml": "0"}
-    text |= {"fontSize": "8", "fontWeight": "50", "multilineHeight": "0.9"}
-    rim = {"bufferDraw": "1", "bufferSize": "0.6", "bufferColor": rgba("#ffffff")}
+    text |= {"fontSize": "8", "fontWeight": "50"}
     style = SubElement(settings, "text-style", text | font, fontSizeUnit="Point", textOpacity="1")
-    SubElement(style, "text-buffer", rim, bufferSizeUnits="MM", bufferOpacity="1")
+    SubElement(style, *(("background", _BOX) if badge else ("text-buffer", _RIM)))
     SubElement(settings, "text-format", multilineAlign="1")  # centred
     SubElement(settings, "placement", placement, distUnits="MM", offsetUnits="MM")
-    SubElement(settings, "rendering", drawLabels="1", obstacle="0", displayAll=f"{always:d}")
+    SubElement(settings, "rendering", drawLabels="1", obstacle="0", displayAll=f"{badge:d}")
     _expressions(settings, "dd_properties", by)
 
 
