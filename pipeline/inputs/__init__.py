@@ -49,6 +49,7 @@ class Inputs:
     units: dict[Path, str] = field(default_factory=dict)  # of grids, where the project states one
     profiles: list[PlacedProfiles] = field(default_factory=list)
     survey: pd.DataFrame = field(default_factory=pd.DataFrame)  # its answers; `sections` has them
+    left_out: dict[tuple[str, str], int] = field(default_factory=dict)  # as in `Reading`
 
 
 def read_inputs(project: Project, issues: Issues) -> Inputs:
@@ -130,6 +131,7 @@ def read_inputs(project: Project, issues: Issues) -> Inputs:
         units,
         profiles,
         survey,
+        reading.left_out,
     )
 
 

@@ -25,6 +25,16 @@ _PROBABILITY_NAMES = (
     r"kans|prob|faal|fail|result|uitkomst|piping|overslag|stabilit|"
     rf"(?<![a-z])(p|pf|pof|{'|'.join(MECHANISMS).lower()})(?![a-z])"
 )
+_REPORT = """
+# For a title block in the report, use the next line and any of those below it.
+# [report]
+# organisation = "Waterschap"
+# reference = "Kenmerk"
+# status = "concept"
+# date = 2026-12-01  # default: the day of the run
+# author = "Afdeling Waterkeringen"
+# checked_by = "Naam"
+# approved_by = "Naam\""""
 
 
 def write_draft(
@@ -61,6 +71,7 @@ def _draft(found: Survey, name: str) -> Iterator[str]:
     if codes := [code for code in MECHANISMS if code in held]:
         yield "# A mechanism without sections gives no verdict. To leave those out:"
         yield f"# mechanisms = {json.dumps(codes)}"
+    yield _REPORT
     yield from _trajects(_traject_ids((lines or maybe)[:1], found.exports), found)
 
     yield "\n[inputs]"

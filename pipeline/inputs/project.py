@@ -1,5 +1,6 @@
 """The project file, nwo.toml. docs/project-file.md describes each key."""
 
+import datetime
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -20,6 +21,7 @@ from pyproj.exceptions import CRSError
 from assessment.terms import ALL_MECHANISMS
 from geo.dike import LINE_TYPES
 from pipeline.errors import InputError, suggest
+from pipeline.readers.dates import read_day
 from pipeline.readers.result import FORMAT_VERSION, newer_format
 from pipeline.readers.toml import read_toml
 from pipeline.readers.values import parse_probability
@@ -55,6 +57,14 @@ def _cell(value: object) -> object:
     if not isinstance(value, str | int | float):
         raise ValueError("give one number, or text in quotes")
     return value
+
+
+def _day(value: object) -> datetime.date | None:
+    if not str(value).strip():
+        return None
+    if not isinstance(value, datetime.date | str | int) or not (day := read_day(str(value))):
+        raise ValueError(f"'{value}' is no date. Write it as 2026-12-01, or as \"1-12-2026\"")
+    return day
 
 
 def _listed(value: object) -> list[object]:
@@ -256,6 +266,18 @@ class Inspection(_Table):
     tree_failures_per_year: Share  # of one tree
 
 
+class Report(_Table):
+    """The title block of the report."""
+
+    organisation: str = ""
+    reference: str = ""
+    status: str = ""
+    date: Annotated[datetime.date | None, BeforeValidator(_day)] = None
+    author: str = ""
+    checked_by: str = ""
+    approved_by: str = ""
+
+
 class Project(_Table):
     path: Path = Field(Path(), exclude=True)  # of the file itself
     format_version: Annotated[int, Field(ge=1)] = 1
@@ -274,6 +296,7 @@ class Project(_Table):
     assembly: Assembly = Assembly()
     measures: Measures = Measures()
     inspection: Inspection | None = None
+    report: Report = Report()
 
     @model_validator(mode="after")
     def _distinct_trajects(self) -> Self:

@@ -1,6 +1,7 @@
 """The files of one input as tables whose columns are asked for by role."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -54,6 +55,8 @@ class Reading:
     measures: dict[str, pd.DataFrame] = field(default_factory=dict)  # their vertices with `m`
     files: dict[str, list[Path]] = field(default_factory=dict)
     notes: dict[str, list[str]] = field(default_factory=dict)
+    # Rows of trees and buildings, by input and cause.
+    left_out: Counter[tuple[str, str]] = field(default_factory=Counter)
 
 
 @dataclass(frozen=True)
@@ -208,6 +211,9 @@ def tables(
     )
     for file, spec in zip(files, spec_of, strict=True):
         rows = rows_where(file, spec)
+        if kind:
+            reading.left_out[name, "register"] += file.not_standing
+            reading.left_out[name, "where"] += len(file.rows) - len(rows)
         columns = _roles(rows, file.source, roles)
         if own_id := _register_id(file, columns):
             columns["id"] = own_id

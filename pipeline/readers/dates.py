@@ -2,7 +2,7 @@
 
 import math
 import re
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 import numpy as np
 import pandas as pd
@@ -45,6 +45,16 @@ def read_dates(cells: pd.Series) -> pd.DataFrame:
         "stated": stated,
     }
     return pd.DataFrame({name: values[position] for name, values in moments.items()}, cells.index)
+
+
+def read_day(text: str) -> date | None:
+    """One typed date. The day goes before the month, as in Dutch."""
+    day_first, _ = _readings(text.strip().lower())
+    try:
+        day = datetime.strptime(f"{day_first // 1e6:.0f}", "%Y%m%d").date()
+    except ValueError:
+        return None
+    return day if day.year >= 1900 else None
 
 
 def end_of_today() -> float:

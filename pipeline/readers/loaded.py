@@ -20,6 +20,7 @@ class Loaded:
     codes: Codes = field(default_factory=dict)
     pages: list[Page] = field(default_factory=list)
     register: Register | None = None
+    not_standing: int = 0  # rows of a register that are left out
     official_ids: pd.Series | None = None  # of the rows that have a real BAG or BGT id
     measures: gpd.GeoDataFrame | None = None  # the vertices with an M value `m`, by row
     given: pd.DataFrame | None = None  # what another program's export states beyond roles, by row

@@ -44,6 +44,7 @@ def keep_standing(files: list[Loaded], kind: str, issues: Issues) -> None:
             why[twins.index[twins.duplicated(keep="last") & twins["id"].notna()]] = "repeats"
         file.notes += [f"left out: {n:,} {what}" for what, n in why.value_counts().items()]
         file.rows, file.register = file.rows[why.isna().to_numpy()], register
+        file.not_standing = int(why.notna().sum())
         file.official_ids = own["id"].dropna()
         if started := own.loc[why.isna(), "started"].sum():
             issues.add("info", say.UNDER_CONSTRUCTION(source=file.source, count=started))

@@ -94,6 +94,7 @@ _SECTIONS = [
     "objects_unbounded",
     "a_section",
     "covered_m",
+    "factor_ref",
 ]
 
 
@@ -222,6 +223,7 @@ def section_layer(
     covered = parts.groupby(sections.spans["section"]).sum()
     table["covered_m"] = covered.reindex(table.index).clip(upper=table["to_m"] - table["from_m"])
     table["a_section"] = table.get("sensitive_fraction", np.nan)
+    table["factor_ref"] = table.get("safety_factor", np.nan)
     shown = table[_SECTIONS].round({"from_m": 3, "to_m": 3, "covered_m": 3})
     return gpd.GeoDataFrame(shown, geometry=geometry, crs=project.crs)
 

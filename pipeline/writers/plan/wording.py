@@ -1,29 +1,17 @@
 """The words and numbers of a plan, in English or Dutch."""
 
-import tomllib
-from importlib.resources import files
 from typing import Any
 
 import pandas as pd
 
 from pipeline.writers.report.answer import one_in
+from pipeline.writers.report.wording import UNKNOWN, PageWording
 
 NEAR_YEARS = 10  # what a plan opens with, and budgets year by year
-UNKNOWN = "–"
 
 
-class Wording:
-    def __init__(self, language: str) -> None:
-        self.language = language
-        tables = tomllib.loads(files(__package__).joinpath("words.toml").read_text("utf-8"))
-        side = int(language == "nl")
-        self.words = {
-            name: {key: pair[side] for key, pair in table.items()} for name, table in tables.items()
-        }
-
-    def number(self, value: Any, spec: str = ",.0f") -> str:
-        text = UNKNOWN if pd.isna(value) else format(value, spec)
-        return text.translate(str.maketrans(",.", ".,")) if self.language == "nl" else text
+class Wording(PageWording):
+    package = __package__
 
     def euros(self, value: float) -> str:
         """To three digits, which is more than a plan knows."""
@@ -31,9 +19,6 @@ class Wording:
 
     def year(self, value: Any) -> str:
         return UNKNOWN if pd.isna(value) else str(int(value))
-
-    def km(self, start_m: float, end_m: float) -> str:
-        return "–".join(self.number(m / 1000, ".2f") for m in (start_m, end_m))
 
     def bounds(self, low: float, high: float, at_least: bool) -> str:
         mild, cautious = (one_in(p, self.language, digits=2) for p in (low, high))

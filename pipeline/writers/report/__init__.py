@@ -1,7 +1,7 @@
 """The pages: the report, the sheet of one object, and the changes between two results.
 
-Each is one file that works offline. The answer is plain HTML; a script draws the rest from tables
-that are packed into the page.
+Each is one file that works offline. What is to be signed is plain HTML; a script draws the rest
+from tables that are packed into the page.
 """
 
 from importlib.resources import files
@@ -13,8 +13,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from pipeline.writers import legends
-from pipeline.writers.report.answer import answer
+from pipeline.writers.report import basis, summary
+from pipeline.writers.report.answer import SCALE_WIDTH
 from pipeline.writers.report.data import page_data, page_words
+from pipeline.writers.report.findings import findings
+from pipeline.writers.report.wording import Wording
 
 _SCRIPTS = ("data.js", "sheet.js", "load_lines.js")
 _REPORT_SCRIPTS = ("tables.js", "map.js", "strip.js", "report.js")
@@ -25,12 +28,19 @@ def write_report(path: Path, layers: dict[str, pd.DataFrame]) -> None:
     leaflet = files("xstatic.pkg.leaflet") / "data"
     # Leaflet's pictures are for controls that the map does not have.
     style = (leaflet / "leaflet.css").read_text("utf-8").replace("url(images/", "url(data:,")
+    say = Wording(info["language"])
     render(
         path,
         "report.html",
         info["language"],
         info=info,
-        answer=answer(layers, info),
+        say=say,
+        found=findings(layers, info),
+        tell=summary,
+        given=basis.title_block(info, say),
+        assumptions=basis.assumptions(layers, info, say),
+        inputs=basis.inputs(layers["run_info"], say),
+        scale_width=SCALE_WIDTH,
         present=set(layers),
         data=page_data(layers, info["language"]),
         style=Markup(style) + _own("map.css"),
@@ -53,11 +63,17 @@ def render(path: Path, template: str, language: str, **values: Any) -> None:
         loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined
     )
     environment.filters["count"] = lambda n: f"{n:,}".replace(",", "." if language == "nl" else ",")
+    environment.filters["css_text"] = _css_text
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
     page = environment.get_template(template).render(
         language=language, w=page_words(language), verdicts=legends.VERDICTS, **values
     )
     path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
+
+
+def _css_text(text: str) -> Markup:
+    """As a string in a style sheet, which no user's text can end."""
+    return Markup('"{}"').format("".join(c if c.isalnum() else f"\\{ord(c):06x} " for c in text))
 
 
 def _own(name: str) -> Markup:

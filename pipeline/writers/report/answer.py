@@ -1,81 +1,103 @@
-"""What the report opens with."""
+"""The probability of flooding of each traject, and what it means against its norm."""
 
-import json
+import math
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from assessment.terms import PASSED, VERDICTS
-from pipeline.support.dutch import in_dutch
-from pipeline.support.messages import report as say
+from assessment.assembly.combine import FAILING_GRADES
+from assessment.assembly.traject import share_of_norm
 from pipeline.support.words import words
 
-_REASONS_SHOWN = 12
+SCALE_WIDTH = 600
+_MOST_DECADES = 6  # below the signal norm. A lower probability is drawn at the end of the scale
+_BY_GRADE = {"A+": "meets_signal", "A": "meets_signal", "B": "meets_limit"}
 
 
-def answer(layers: dict[str, pd.DataFrame], info: pd.Series) -> dict[str, Any]:
-    language, results = info["language"], layers["results"]
-    objects = {name: layers[name] for name in ("trees", "buildings")}
-    counts = pd.DataFrame({name: rows["verdict"].value_counts() for name, rows in objects.items()})
-    counts = counts.reindex(VERDICTS).fillna(0).astype(int)
-    counts["total"] = counts.sum(axis=1)
-    sufficient = results.loc[results["verdict"] == "sufficient", ["basis"]]
-    overruled = results.dropna(subset="override_verdict") if "overrides" in layers else results[:0]
-    reasons = _open(results, language)
-    return {
-        "counts": counts,
-        "passed": counts["total"][list(PASSED)].sum(),
-        "sufficient": len(sufficient),
-        "estimated": (sufficient["basis"] == "default").sum(),
-        "fragile": sum(rows["fragile"].sum() for rows in objects.values()),
-        "overruled": len(overruled.drop_duplicates(["object_type", "object_id"])),
-        "trial": json.loads(info.get("taken_as_removed", "[]")),
-        "left_out": info["mechanisms_not_assessed"].replace(",", ", "),
-        "trajects": [
-            _traject(row, layers["assembly"], info) for _, row in layers["trajects"].iterrows()
-        ],
-        "open": reasons[:_REASONS_SHOWN].to_dict("records"),
-        "more_open": max(len(reasons) - _REASONS_SHOWN, 0),
-    }
+@dataclass(frozen=True)
+class Scale:
+    """Places from 0 to SCALE_WIDTH on a logarithmic axis of probabilities."""
+
+    places: dict[str, float]  # of the two norms, p_without, p_with_low and p_with
+    ticks: list[tuple[float, str]]
 
 
-def _open(results: pd.DataFrame, language: str) -> pd.DataFrame:
-    """The number of objects for each mechanism, by what they wait for."""
-    rows = results.loc[
-        results["verdict"].isin(["assess_further", "no_reference"]),
-        ["verdict", "mechanism", "waits_for"],
-    ]
-    known = words(language)
-    summaries = {
-        waits: known["page"]["waits"].format(
-            ", ".join(known["waits_for"].get(name, name) for name in waits.split(","))
-        )
-        for waits in rows["waits_for"].dropna().unique()
-    }
-    no_section = in_dutch([say.NO_SECTION()])[0] if language == "nl" else say.NO_SECTION()
-    reason = rows["waits_for"].map(summaries).astype(object).fillna(no_section)
-    found = rows.assign(reason=reason).groupby(["verdict", "reason", "mechanism"]).size()
-    table = found.groupby(["verdict", "reason"]).sum().rename("count").reset_index()
-    table["mechanisms"] = [
-        found[verdict, text].to_dict() for verdict, text in table[["verdict", "reason"]].to_numpy()
-    ]
-    return table.sort_values("count", ascending=False)
+@dataclass(frozen=True)
+class Flooding:
+    """Of one primary traject. The probabilities are written out."""
+
+    traject: str
+    standing: str  # see `_standing`
+    partial: bool
+    signal: str
+    limit: str
+    without: str
+    low: str
+    high: str
+    rows: list[dict[str, Any]]  # per mechanism, and `all`
+    scale: Scale | None
 
 
-def _traject(traject: pd.Series, assembly: pd.DataFrame, info: pd.Series) -> dict[str, Any]:
-    language = info["language"]
-    own = assembly[assembly["traject"] == traject["traject"]]
-    own = own[own["mechanism"].isin([*info["mechanisms"].split(","), "all"])]
-    rows = [assembly_row(row, language) for row in own.to_dict("records")]
-    return {
-        "id": traject["traject"],
-        "ipo_class": traject["ipo_class"] if pd.notna(traject["ipo_class"]) else None,
-        "signal": one_in(traject["signal_norm"], language, digits=6),
-        "limit": one_in(traject["lower_limit"], language, digits=6),
-        "rows": rows,
-        "partial": own["partial"].any(),
-        "has_range": any(row["is_range"] for row in rows),
-    }
+def floodings(layers: dict[str, pd.DataFrame], asked: list[str], language: str) -> list[Flooding]:
+    primary = layers["trajects"].dropna(subset="signal_norm").to_dict("records")
+    return [_flooding(traject, layers, asked, language) for traject in primary]
+
+
+def _flooding(
+    traject: dict[Any, Any], layers: dict[str, pd.DataFrame], asked: list[str], language: str
+) -> Flooding:
+    assembly, sections = (
+        table[table["traject"] == traject["traject"]]
+        for table in (layers["assembly"], layers["sections"])
+    )
+    # A mechanism that is not assessed is in the sum all the same, if it has sections.
+    shown = assembly["mechanism"].isin([*asked, "all"]) | assembly["p_without"].notna()
+    rows = []
+    for row in assembly[shown].to_dict("records"):
+        name = row["mechanism"]
+        share = 1 if name == "all" else share_of_norm(sections[sections["mechanism"] == name], name)
+        allowed = one_in(share * traject["lower_limit"], language)
+        rows.append(assembly_row(row, language) | {"allowed": allowed})
+    total = assembly[assembly["mechanism"] == "all"].to_dict("records")[0]
+    return Flooding(
+        traject=traject["traject"],
+        standing=_standing(total),
+        partial=bool(total["partial"]),
+        signal=one_in(traject["signal_norm"], language, digits=6),
+        limit=one_in(traject["lower_limit"], language, digits=6),
+        without=one_in(total["p_without"], language),
+        low=one_in(total["p_with_low"], language),
+        high=one_in(total["p_with"], language),
+        rows=rows,
+        scale=_scale(total | traject, language) if pd.notna(total["p_with"]) else None,
+    )
+
+
+def _standing(total: dict[Any, Any]) -> str:
+    """Only the mild bound can fail a traject, and only a whole result can pass it."""
+    if pd.isna(total["p_with"]):
+        return "no_probability"
+    if total["grade_with_low"] in FAILING_GRADES:
+        return "fails_anyway" if total["grade_without"] in FAILING_GRADES else "fails"
+    return "partial" if total["partial"] else _BY_GRADE.get(total["grade_with"], "undecided")
+
+
+def _scale(values: dict[Any, Any], language: str) -> Scale:
+    names = ("signal_norm", "lower_limit", "p_without", "p_with_low", "p_with")
+    lowest = values["signal_norm"] / 10**_MOST_DECADES
+    powers = {name: math.log10(max(values[name], lowest)) for name in names}
+    left = math.floor(min(powers.values()) - 0.3)
+    right = min(math.ceil(max(powers.values()) + 0.3), 0)
+
+    def place(power: float) -> float:
+        return round(SCALE_WIDTH * (power - left) / (right - left), 1)
+
+    decades = range(right, left - 1, -1 if right - left <= 5 else -2)
+    return Scale(
+        {name: place(power) for name, power in powers.items()},
+        [(place(power), one_in(10.0**power, language)) for power in decades],
+    )
 
 
 def assembly_row(row: dict[Any, Any], language: str) -> dict[str, Any]:

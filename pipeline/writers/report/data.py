@@ -13,6 +13,7 @@ from geo.dike import LINE_TYPES
 from pipeline.support.dutch import in_dutch
 from pipeline.support.words import words
 from pipeline.writers import legends
+from pipeline.writers.report.grounds import high_r
 
 _KEY = ["object_type", "object_id"]
 _OF_OBJECT = """verdict risk_class governing_mechanism mechanisms_not_assessed traject chainage_m
@@ -94,6 +95,7 @@ def page_data(
         tables[name] = pd.DataFrame(layers[name]).filter(_TABLES[name].split())
         if name in _PER_OBJECT:
             tables[name]["object"] = index.get_indexer(pd.MultiIndex.from_frame(layers[name][_KEY]))
+    tables["results"]["high_r"] = high_r(layers["results"])
     tables["catalogue"]["in_use"] = tables["catalogue"]["id"].isin(
         set(tables["results"]["event_tree"].unique())
     )

@@ -46,6 +46,7 @@ function mechanismPart(object, result, calculated) {
   const estimates = (result.hangs_on?.split(",") ?? []).map((rank) => rowsWith("robustness", "rank", +rank)[0]);
   return html("section", {},
     html("h3", {}, `${result.mechanism}, ${words.mechanisms[result.mechanism]}: `, asCell("verdict", result.verdict)),
+    "high_r" in result && html("p", { class: "notice" }, say(words.page.high_r, rounded(result.high_r, 3))),
     html("dl", {},
       term(words.page.rule, result.reason),
       result.passes_by && term(heading("passes_by"), words.passes_by[result.passes_by]),

@@ -1,7 +1,7 @@
 // Tables that search, sort and page. Only one page of rows is ever in the document.
 "use strict";
 
-const PAGE_ROWS = 15, PRINTED_ROWS = 500;
+const PAGE_ROWS = 15, PRINTED_SELECTION = 500;
 
 function matcher(table, columns) {
   let texts;
@@ -24,21 +24,26 @@ function sorted(rows, name, column, direction) {
 }
 
 // Returns a function that sets the rows to show. `object` gives the object of a row, or -1.
-function addTable(id, table, columns, { object, order, searchable = true } = {}) {
+// Print has the first `printed` rows, without the `unprinted` columns; or what the reader has selected.
+function addTable(id, table, columns, { object, order, searchable = true, printed = 0, unprinted = "" } = {}) {
   columns = columns.split(" ").filter((name) => table.columns[name]?.some(known));
   const home = document.getElementById(id), body = html("tbody");
   if (!table.length) {
     home.append(html("p", {}, words.page.none));
+    home.classList.add("screen");
     return () => {};
   }
   const all = Array.from({ length: table.length }, (_, n) => n), matching = matcher(table, columns);
   let chosen = all, rows, first = 0, size = PAGE_ROWS, [by, direction] = order ?? [];
   const isNumber = (name) => !Array.isArray(table.columns[name]);
+  const onScreenOnly = (name) => unprinted.split(" ").includes(name) && "screen";
+  const classes = (...names) => names.filter(Boolean).join(" ");
+  const extent = html("p", { class: "print note extent" });
   const range = html("span", { class: "range note", "aria-live": "polite" });
   const turn = (text, pages) => html("button", { type: "button", onclick: () => draw(first + pages * size) }, text);
   const back = turn(words.page.previous, -1), on = turn(words.page.next, 1);
   const search = html("input", { type: "search", placeholder: words.page.search, "aria-label": words.page.search, oninput: () => select() });
-  const headers = columns.map((name) => html("th", { class: isNumber(name) && "number" }, html("button", {
+  const headers = columns.map((name) => html("th", { class: classes(isNumber(name) && "number", onScreenOnly(name)) }, html("button", {
     class: "plain", type: "button",
     onclick: () => { [by, direction] = [name, by === name ? -direction : 1]; select(); },
   })));
@@ -46,7 +51,8 @@ function addTable(id, table, columns, { object, order, searchable = true } = {})
   function cell(name, n) {
     const value = asCell(name, table.columns[name][n]), index = name === "object_id" && object ? object(n) : -1;
     const content = index < 0 ? value : html("button", { class: "plain link", type: "button", onclick: () => openSheet(index) }, value);
-    return html("td", { class: isNumber(name) ? "number" : /_id$|^zone$|^section_|^action$/.test(name) ? "whole" : /^(cause|reason)$/.test(name) && name }, content);
+    const kind = isNumber(name) ? "number" : /_id$|^zone$|^section_|^action$/.test(name) ? "whole" : /^(cause|reason)$/.test(name) && name;
+    return html("td", { class: classes(kind, onScreenOnly(name)) }, content);
   }
   function draw(start) {
     first = start;
@@ -59,12 +65,22 @@ function addTable(id, table, columns, { object, order, searchable = true } = {})
   function select() {
     rows = chosen.filter(matching(search.value));
     if (by) rows = sorted(rows, by, table.columns[by], direction);
+    home.classList.toggle("screen", !printed && rows.length === table.length);
     draw(0);
   }
-  addEventListener("beforeprint", () => { size = PRINTED_ROWS; draw(0); });
+  function drawForPrint() {
+    const isSelection = rows.length < table.length, { selection, shortened } = home.closest("main").dataset;
+    size = isSelection ? Math.max(printed, PRINTED_SELECTION) : printed;
+    extent.textContent = [
+      isSelection && say(selection, { chosen: fixed(rows.length, 0), all: fixed(table.length, 0) }),
+      rows.length > size && say(shortened, { shown: fixed(size, 0), all: fixed(rows.length, 0) }),
+    ].filter(Boolean).join(" ");
+    draw(0);
+  }
+  addEventListener("beforeprint", drawForPrint);
   addEventListener("afterprint", () => { size = PAGE_ROWS; draw(0); });
   home.append(
-    html("div", { class: "controls" }, searchable && search, range, back, on),
+    html("div", { class: "controls" }, searchable && search, range, back, on), extent,
     html("div", { class: "scroll" }, html("table", {}, html("thead", {}, html("tr", {}, headers)), body)));
   select();
   return (given) => { chosen = given; select(); };

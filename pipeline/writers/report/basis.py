@@ -1,0 +1,129 @@
+"""What a report is based on, in words: who made it, the assumptions, and the inputs."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from pipeline.support.words import words
+from pipeline.writers.report.answer import one_in
+from pipeline.writers.report.wording import UNKNOWN, Wording
+
+
+@dataclass(frozen=True)
+class Input:
+    what: str
+    files: str
+    changed: str
+    remarks: list[str]
+
+
+def title_block(info: pd.Series, say: Wording) -> dict[str, str]:
+    """The keys of [report] that are given. Without a date, it has that of today."""
+    given = _with_prefix(info, "report:")
+    today = say("title.day_of_run", day=say.day(date.today().isoformat()))
+    return given | {"date": say.day(given["date"]) if "date" in given else today}
+
+
+def assumptions(
+    layers: dict[str, pd.DataFrame], info: pd.Series, say: Wording
+) -> dict[str, list[str]]:
+    """The sentences under each heading. They name only what applies to this project."""
+    settings = json.loads(info["settings"])
+    trajects = layers["trajects"]
+    is_regional = trajects["ipo_class"].notna()
+    kinds = {"primary": not is_regional.all(), "regional": is_regional.any()}
+    said = {
+        "method": [say(f"assumed.{kind}") for kind, is_there in kinds.items() if is_there]
+        + [say("assumed.unofficial")],
+        "norms": [_norms(traject, layers["sections"], say) for _, traject in trajects.iterrows()],
+        "reach": [say("assumed.reach", crs=info["crs"], **settings)],
+        "bounds": [say("assumed.bounds", **settings)],
+    }
+    if "found_lines" in layers:
+        said["reach"].append(say("assumed.found_lines"))
+    if "calculated" in layers:
+        said["calculations"] = list(_calculations(settings, "models" in layers, info, say))
+    if kinds["primary"]:
+        said["catalogue"] = list(_catalogue(layers, settings, say))
+        said["assembly"] = list(_assembly(settings["assembly"], say))
+    return said
+
+
+def _norms(traject: pd.Series, sections: pd.DataFrame, say: Wording) -> str:
+    blanks = {"traject": traject["traject"], "length": say.length(traject["length_m"])}
+    if pd.notna(traject["ipo_class"]):
+        return say("assumed.ipo_class", ipo_class=traject["ipo_class"], **blanks)
+    norms = say(
+        "assumed.norms",
+        signal=one_in(traject["signal_norm"], say.language, digits=6),
+        limit=one_in(traject["lower_limit"], say.language, digits=6),
+        load=words(say.language)["values"][traject["load_event"]],
+        **blanks,
+    )
+    own = sections.loc[sections["traject"] == traject["traject"], ["mechanism", "omega", "N"]]
+    shares = [
+        f"{mechanism} ω\xa0=\xa0{say.factor(omega)}, N\xa0=\xa0{say.factor(n)}"
+        for mechanism, omega, n in own.dropna().drop_duplicates().to_numpy()
+    ]
+    return f"{norms} {say('assumed.shares', shares='; '.join(shares))}" if shares else norms
+
+
+def _calculations(settings: dict, has_models: bool, info: pd.Series, say: Wording) -> Iterator[str]:
+    yield say(f"assumed.{settings['calculate']}")
+    yield say("assumed.shift")
+    if has_models:
+        yield say("assumed.building_load", **settings)
+        yield say("assumed.slide" if settings["slide_width_m"] else "assumed.plane", **settings)
+    if own := json.loads(info.get("critical_discharges", "{}")):
+        parts = [
+            say(f"discharges.{name}", value=say.factor(given["mean"]))
+            + (say("discharges.deviation", **given) if given["deviation"] else "")
+            for name, given in own.items()
+        ]
+        yield say("assumed.discharges", parts=say.listed(parts))
+
+
+def _catalogue(layers: dict[str, pd.DataFrame], settings: dict, say: Wording) -> Iterator[str]:
+    yield say("assumed.catalogue")
+    catalogue = layers["catalogue"]
+    in_use = catalogue.loc[catalogue["id"].isin(layers["results"]["event_tree"].unique()), "basis"]
+    if parts := [say(f"entries.{basis}", n=n) for basis, n in in_use.value_counts().items()]:
+        yield say("assumed.entries", parts=say.listed(parts))
+    if inspection := settings["inspection"]:
+        yield say("assumed.inspection", **inspection)
+
+
+def _assembly(settings: dict, say: Wording) -> Iterator[str]:
+    yield say("assumed.assembly")
+    yield say(f"assumed.length_effect_{settings['length_effect']}")
+    if settings["cap"]:
+        yield say("assumed.cap", **settings)
+
+
+def inputs(run_info: pd.DataFrame, say: Wording) -> list[Input]:
+    """Blocks of sections that read the same files share a row."""
+    info, changed = run_info.set_index("key")["value"], run_info.attrs.get("changed", {})
+    mechanisms: dict[tuple[str, str, tuple[str, ...]], list[str]] = {}
+    for name, described in _with_prefix(info, "input:").items():
+        role, *mechanism = name.split()
+        mechanisms.setdefault((role, described, tuple(changed.get(name, ()))), []).extend(mechanism)
+    return [
+        _input(say(f"inputs.{role}", mechanisms=", ".join(codes)), json.loads(described), days, say)
+        for (role, described, days), codes in mechanisms.items()
+    ]
+
+
+def _input(what: str, described: dict, days: tuple[str, ...], say: Wording) -> Input:
+    files = say.listed(described["names"])
+    if described["files"] > len(described["names"]):
+        files = say("small.files", n=described["files"], names=files)
+    changed = " – ".join(say.day(day) for day in dict.fromkeys(days))
+    remarks = [say(f"left_out.{why}", n=n) for why, n in described["left_out"].items()]
+    return Input(what, files, changed or UNKNOWN, remarks)
+
+
+def _with_prefix(info: pd.Series, prefix: str) -> dict[str, str]:
+    return {key.removeprefix(prefix): info[key] for key in info.index if key.startswith(prefix)}

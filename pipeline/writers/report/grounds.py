@@ -1,0 +1,60 @@
+"""What the passes rest on."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from assessment.primary.simple import risk_class
+from assessment.terms import CATEGORIES, MEETING_REQUIREMENT, RISK_CLASSES
+
+KEY = ["object_type", "object_id"]
+# Both run from the firmest to the weakest.
+_GROUNDS = ("requirement", "risk_class", "rule", "judgement", "same_category")
+_SOURCES = ("supplied", "calculated", "qualitative", "rule", "user", "published", "default")
+
+
+@dataclass(frozen=True)
+class Passes:
+    """Of the objects that are sufficient, unless it says otherwise."""
+
+    # Per ground or source: the `objects` whose weakest it is, and all sufficient verdicts by
+    # mechanism, also those of an object that does not pass on another.
+    by_ground: pd.DataFrame
+    by_source: pd.DataFrame
+    at_high_r: pd.DataFrame  # of each that has one, the result with the highest r; highest first
+    in_weak_section: int  # one that does not meet its requirement without objects
+    fragile: int  # also of those that are not applicable
+
+
+def high_r(results: pd.DataFrame) -> pd.Series:
+    """The r of a pass in risk class V, which table 2-4 passes in no category; else NaN."""
+    r = results["r_detailed"].astype(float)
+    return r.where((results["verdict"] == "sufficient") & (risk_class(r) == RISK_CLASSES[-1]))
+
+
+def passes(layers: dict[str, pd.DataFrame], objects: pd.DataFrame) -> Passes:
+    rows = layers["results"].query("verdict == 'sufficient'")
+    rows = rows.join(objects.set_index(KEY)[["verdict", "chainage_m"]], on=KEY, rsuffix="_object")
+    estimate = rows["basis"].mask(rows["passes_by"] == "rule", "rule")
+    rows = rows.assign(source=rows["detailed_method"].fillna(estimate), high_r=high_r(rows))
+    passed = rows[rows["verdict_object"] == "sufficient"]
+    highest = passed.dropna(subset="high_r").sort_values("high_r", ascending=False, kind="stable")
+    is_weak = passed["category_ref"].isin(set(CATEGORIES) - set(MEETING_REQUIREMENT))
+    return Passes(
+        by_ground=_tally(rows, passed, "passes_by", _GROUNDS),
+        by_source=_tally(rows, passed, "source", _SOURCES),
+        at_high_r=highest.drop_duplicates(KEY),
+        in_weak_section=len(passed[is_weak].drop_duplicates(KEY)),
+        fragile=int(objects["fragile"].sum()),
+    )
+
+
+def _tally(
+    rows: pd.DataFrame, passed: pd.DataFrame, column: str, order: tuple[str, ...]
+) -> pd.DataFrame:
+    verdicts = rows.groupby([column, "mechanism"]).size().unstack(fill_value=0)
+    verdicts = verdicts.reindex([name for name in order if name in verdicts.index])
+    firmness = pd.Index(order).get_indexer(passed[column])
+    weakest = passed.iloc[firmness.argsort()].drop_duplicates(KEY, keep="last")
+    objects = weakest[column].value_counts().reindex(verdicts.index, fill_value=0)
+    return pd.concat([objects.rename("objects"), verdicts[rows["mechanism"].unique()]], axis=1)
