@@ -36,6 +36,12 @@ def example(sentence, words):
             pair = NESTED(), NESTED.nl
         elif part.kind in ("list", "clauses"):
             pair = [NESTED()] * 2, (", " if part.kind == "list" else "; ").join([NESTED.nl] * 2)
+        elif part.kind == "cause":
+            pair = "Permission denied", "geen toegang"
+        elif part.kind == "roles":
+            pair = "clay_cover, d70", "de kleilaag, `d70`"
+        elif part.kind == "value":
+            pair = 1.5, "1,5"
         else:
             pair = words, words
         english[part.blank], dutch[part.blank] = pair
@@ -137,7 +143,7 @@ def test_only_numbers_get_a_decimal_comma():
 def test_joined_sentences_and_lists_are_recognised():
     step = regional.STEP(step="4.3", findings=[regional.CLAY_CORE(), regional.NO_BARE_RESULT()])
     assert recognise(join(step, None, regional.MISSING_FACTS(facts="clay_cover"))) == (
-        f"Stap 4.3: kleikern; {regional.NO_BARE_RESULT.nl}. Ontbrekende gegevens: clay_cover."
+        f"Stap 4.3: kleikern; {regional.NO_BARE_RESULT.nl}. Ontbrekende gegevens: de kleilaag."
     )
 
 

@@ -14,6 +14,11 @@ The English form says what each blank holds. The Dutch form needs only the names
     {rules:clauses}          Texts, with "; " between them
     {place:name}             words that stay as they are, or a `Name`
     {ids:names}              several of those, with ", " between them
+    {old:value}              a number that is written out already, or else as `name`
+    {facts:roles}            roles, with ", " between them; Dutch says what each holds
+    {why:cause}              a `Name`, or a library's English, which Dutch does not quote
+
+A Dutch form has English only for what the user must type or look up, and then between backticks.
 """
 
 from dataclasses import dataclass
@@ -25,8 +30,8 @@ from typing import Any, NamedTuple, NewType
 # code asks for a Text, and mypy refuses a bare string.
 Text = NewType("Text", str)
 
-SEPARATORS = {"list": ", ", "clauses": "; ", "names": ", "}
-_WORDS = ("", "text", "name", *SEPARATORS)
+SEPARATORS = {"list": ", ", "clauses": "; ", "names": ", ", "roles": ", "}
+_WORDS = ("", "text", "name", "value", "cause", *SEPARATORS)
 
 
 class Part(NamedTuple):

@@ -28,12 +28,13 @@ NO_CAUTIOUS_BOUND = Sentence(
 REFERENCE_CONTRADICTED = Sentence(
     "The section's result contradicts its own data: those give β = {own:.2f} without the object, "
     "against the stated {stated:.2f}. A shift of that result decides nothing.",
-    "Het resultaat van het vak strijdt met zijn eigen gegevens: die geven zonder het object "
-    "β = {own}, tegen de opgegeven {stated}. Een verschuiving van dat resultaat beslist niets.",
+    "Het resultaat van het vak past niet bij de gegevens van dat vak: die geven zonder het object "
+    "β = {own}, tegen de opgegeven {stated}. Daarom volgt uit de berekening geen oordeel.",
 )
 NOT_KNOWN = Sentence("Not known: {facts:clauses}.", "Niet bekend: {facts}.")
 UNSETTLED = Sentence(
-    "Taken between two bounds: {causes:clauses}.", "Tussen twee grenzen genomen: {causes}."
+    "Taken between two bounds: {causes:clauses}.",
+    "De grenzen verschillen door onzekerheid over: {causes}.",
 )
 
 CELLAR_DEPTH = Sentence("the depth of its cellar", "de diepte van de kelder")

@@ -16,9 +16,9 @@ PIPING = Sentence(
 )
 OVERTOPPING = Sentence(
     "Held against overtopping calculations for Borssele and a made-up river.",
-    "Getoetst aan overslagberekeningen voor Borssele en een verzonnen rivier.",
+    "Getoetst aan overslagberekeningen voor Borssele en een fictieve rivier.",
 )
 NOTHING = Sentence(
     "A model estimate that no calculation has checked.",
-    "Een modelschatting die aan geen enkele berekening is getoetst.",
+    "Een schatting van een taalmodel, die aan geen enkele berekening is getoetst.",
 )

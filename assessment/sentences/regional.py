@@ -215,7 +215,7 @@ STEP = Sentence(
     "Stap {step}: {findings}.",
 )
 MISSING_FACTS = Sentence(
-    "Missing facts: {facts}.",
+    "Missing facts: {facts:roles}.",
     "Ontbrekende gegevens: {facts}.",
 )
 BARE_DIKE_FAILS = Sentence(
@@ -279,7 +279,7 @@ SUPPLIED_FOR_OTHER = Sentence(
 NO_OPEN_OBJECT = Sentence(
     "the simple rules leave no such object open in this section and zone, or the section does not "
     "pass without it",
-    "de eenvoudige regels laten in dit vak en deze zone geen zo'n object open, of het vak voldoet "
+    "de eenvoudige regels laten in dit vak en deze zone niet zo'n object open, of het vak voldoet "
     "zonder het object niet",
 )
 NO_REQUIRED_FACTOR = Sentence(

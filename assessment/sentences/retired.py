@@ -9,12 +9,12 @@ from assessment.sentences import Sentence
 NEEDS_PDAL = Sentence(
     "E57, PLY and EPT need PDAL (conda install -c conda-forge python-pdal libpdal-e57). Or "
     'convert it first: pdal translate "{name}" "{stem}.laz"',
-    "E57, PLY en EPT vereisen PDAL (conda install -c conda-forge python-pdal libpdal-e57). Of "
-    'zet het eerst om: pdal translate "{name}" "{stem}.laz"',
+    "E57, PLY en EPT vereisen PDAL (`conda install -c conda-forge python-pdal libpdal-e57`). Of "
+    'zet het eerst om: `pdal translate "{name}" "{stem}.laz"`',
 )
 PDAL_LACKS_DRIVER = Sentence(
     "this PDAL lacks {driver}. For E57: conda install -c conda-forge libpdal-e57",
-    "deze PDAL mist {driver}. Voor E57: conda install -c conda-forge libpdal-e57",
+    "deze PDAL mist {driver}. Voor E57: `conda install -c conda-forge libpdal-e57`",
 )
 FAILS_ON_ASSUMPTION = Sentence(
     "It does not pass with {assumed:text}. Give the real value.",
@@ -30,7 +30,7 @@ ASSUMED_HEIGHT = Sentence(
 )
 NOT_ON_REGIONAL = Sentence(
     "`calculations` decide no object on a regional dike.",
-    "`calculations` beslissen op een regionale kering over geen enkel object.",
+    "Aangeleverde berekeningen beslissen op een regionale kering over geen enkel object.",
 )
 MODEL_DIFFERS = Sentence(
     "The model of {mechanism} section '{section}' differs much from the measured profile, in "
@@ -46,13 +46,13 @@ MODEL_OF_OTHER_SHAPE = Sentence(
     "there are placed both from its crest and from its toe. Check those in the layer `models`.",
     "Het model van {mechanism}-vak '{section}' wijkt tussen metrering {start} en {end} m in hoogte "
     "of taludbreedte sterk af van het gemeten profiel. Objecten zijn daar zowel vanaf de kruin als "
-    "vanaf de teen geplaatst. Controleer die in de laag `models`.",
+    "vanaf de teen geplaatst. Controleer die in de tabel Stabiliteitsmodellen.",
 )
 ESTIMATE_BELIED = Sentence(
     "It passes {mechanism} by the catalogue's estimate, but would not by the two-dimensional "
     "calculation. See the layer `calculated`, and review that estimate.",
     "Voldoet voor {mechanism} volgens de schatting in de catalogus, maar niet volgens de "
-    "tweedimensionale berekening. Zie de laag `calculated`, en beoordeel die schatting opnieuw.",
+    "tweedimensionale berekening. Zie de tabel Berekeningen, en beoordeel die schatting opnieuw.",
 )
 
 # Reasons of entries that the catalogue no longer has.

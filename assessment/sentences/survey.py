@@ -10,24 +10,24 @@ SOME_PASS_WITH = Sentence(
 PASSES_TOGETHER = Sentence(
     "This fact alone passes nothing. The building passes if it has no cellar and its foundation "
     "is '{foundation:name}'.",
-    "Dit gegeven alleen keurt niets goed. Het gebouw voldoet als het geen kelder heeft en de "
+    "Dit gegeven alleen is niet genoeg. Het gebouw voldoet als het geen kelder heeft en de "
     "fundering '{foundation}' is.",
 )
 SETTLES = Sentence(
     "This fact alone passes nothing. With {what:text} it passes where it waits for this, but more "
     "is open.",
-    "Dit gegeven alleen keurt niets goed. Met {what} voldoet het waar het hierop wacht, maar er "
-    "staat meer open.",
+    "Dit gegeven alleen is niet genoeg. Met {what} voldoet het op de mechanismen die hierop "
+    "wachten, maar er staat meer open.",
 )
 SETTLES_SOME = Sentence(
     "This fact alone passes nothing. With {what:text}, {settles:d} of {objects:d} objects pass "
     "this mechanism, but more is open.",
-    "Dit gegeven alleen keurt niets goed. Met {what} voldoen {settles} van de {objects} objecten "
+    "Dit gegeven alleen is niet genoeg. Met {what} voldoen {settles} van de {objects} objecten "
     "op dit mechanisme, maar er staat meer open.",
 )
 NOT_ALONE = Sentence(
     "This fact alone passes nothing, since more is open.",
-    "Dit gegeven alleen keurt niets goed, want er staat meer open.",
+    "Dit gegeven alleen is niet genoeg, want er staat meer open.",
 )
 NO_VALUE = Sentence(
     "No value was found that passes. Knowing it only narrows the bounds.",
@@ -35,7 +35,7 @@ NO_VALUE = Sentence(
 )
 FAILS_ANYWAY = Sentence(
     "This fact passes nothing: what waits for it is insufficient on another ground.",
-    "Dit gegeven keurt niets goed: wat erop wacht, is op een andere grond onvoldoende.",
+    "Dit gegeven helpt niet: wat erop wacht, is op een andere grond onvoldoende.",
 )
 BY_CLUSTER = Sentence(
     "What passes depends on its cluster. Fill it in, and run again.",
@@ -46,7 +46,7 @@ ELSEWHERE = Sentence(
     "Geef dit bij de andere invoer van het project. Het past niet in het opnameformulier.",
 )
 
-NO_CELLAR = Sentence("no cellar", "een vloer zonder kelder")
+NO_CELLAR = Sentence("no cellar", "een kelderdiepte van 0 m (geen kelder)")
 CELLAR_AT_MOST = Sentence(
     "a cellar of at most {value:.1f} m", "een kelder van hoogstens {value} m diep"
 )

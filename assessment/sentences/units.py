@@ -8,5 +8,5 @@ SATURATED_WEIGHT = Name("kN/m³, saturated", "kN/m³, verzadigd")
 SHARE = Name("a share", "een fractie")
 PER_SECOND = Name(
     "m/s; for m/day, use the role permeability_m_day",
-    "m/s; gebruik voor m/dag de rol permeability_m_day",
+    "m/s; gebruik voor m/dag de rol `permeability_m_day`",
 )

@@ -4,14 +4,16 @@ import pkgutil
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 from importlib import import_module
 
 from assessment.catalogue import built_in_reasons
 from assessment.sentences import SEPARATORS, Name, Sentence
+from pipeline.support.words import words
 
 _PACKAGES = ("assessment.sentences", "pipeline.support.messages")
 _NUMBER = re.compile(r"[-+]?(\d+(,\d{3})*(\.\d+)?(e[-+]?\d+)?|nan|inf)%?")
+_MISSING_KEY = re.compile(r"KeyError\((.*)\)")
 _DUTCH_MARKS = str.maketrans(",.", ".,")
 _OPENING = 3  # letters by which sentences are looked up
 _MOST_FULL_STOPS = 8  # that are tried as the end of the first of several sentences
@@ -23,6 +25,7 @@ def in_dutch(texts: Iterable[str]) -> list[str]:
     return [recognise(text) or text for text in texts]
 
 
+@lru_cache(maxsize=2**17)  # the report and the workbook ask for the same texts
 def recognise(text: str) -> str | None:
     """The Dutch form of a stored text; None if our sentences do not make up the whole of it."""
     try:
@@ -35,6 +38,21 @@ def recognise(text: str) -> str | None:
 def name_in_dutch(name: str) -> str:
     """Of a `Name`, such as a unit. Anything else stays as it is."""
     return _Reader().sentence(name, names=True) or name
+
+
+def unit_in_dutch(unit: str) -> str:
+    """Of a fact to find out: its unit, or the choices with " / " between them."""
+    return " / ".join(map(name_in_dutch, unit.split(" / ")))
+
+
+def value_in_dutch(value: str) -> str:
+    """Of a number that is written out, or of a `Name`."""
+    return number_in_dutch(value) if _NUMBER.fullmatch(value) else name_in_dutch(value)
+
+
+def number_in_dutch(number: str) -> str:
+    """1,234.5 as 1.234,5."""
+    return number.translate(_DUTCH_MARKS)
 
 
 def declared() -> dict[str, Sentence]:
@@ -65,6 +83,21 @@ def _places(separator: str, text: str, start: int = 0) -> Iterator[int]:
     while (at := text.find(separator, start)) >= 0:
         yield at
         start = at + 1
+
+
+def _role(name: str) -> str:
+    """What it holds; or else the role itself, as it is typed."""
+    known = words("nl")
+    return known["roles"].get(name) or known["waits_for"].get(name) or f"`{name}`"
+
+
+def _foreign_cause(text: str) -> str:
+    """What a library or the system said. Only the usual causes can be put in Dutch."""
+    causes = words("nl")["causes"]
+    if missing := _MISSING_KEY.fullmatch(text):
+        return causes["missing"].format(missing[1])
+    usual = (key for key, english in words("en")["causes"].items() if english in text)
+    return causes[next(usual, "other")]
 
 
 class _TooManyTries(Exception):
@@ -124,7 +157,7 @@ class _Reader:
         if self.tries > _MOST_TRIES:
             raise _TooManyTries
         if kind == "number":
-            return text.translate(_DUTCH_MARKS) if _NUMBER.fullmatch(text) else None
+            return number_in_dutch(text) if _NUMBER.fullmatch(text) else None
         if not kind or not text:
             return text
         if (kind, text) not in self.known:
@@ -137,7 +170,13 @@ class _Reader:
             return self.text(text)
         if kind == "name":
             return self.sentence(text, names=True) or text
+        if kind == "value":
+            return value_in_dutch(text)
+        if kind == "cause":
+            return self.sentence(text, names=True) or _foreign_cause(text)
         separator = SEPARATORS[kind]
+        if kind == "roles":
+            return separator.join(map(_role, text.split(separator)))
         if kind == "names":
             return separator.join(self.blank("name", name) or "" for name in text.split(separator))
         # An item may hold the separator itself, so each is tried as the end of the first item.

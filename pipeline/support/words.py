@@ -6,9 +6,9 @@ from importlib.resources import files
 
 
 @cache
-def words(language: str) -> dict[str, dict[str, str]]:
-    """By table of words.toml: layers, columns, values, mechanisms and page."""
-    tables = tomllib.loads(files(__package__).joinpath("words.toml").read_text("utf-8"))
+def words(language: str, package: str = "pipeline.support") -> dict[str, dict[str, str]]:
+    """By table of the package's words.toml, such as layers, columns, values and page."""
+    tables = tomllib.loads(files(package).joinpath("words.toml").read_text("utf-8"))
     side = int(language == "nl")
     return {
         name: {key: pair[side] for key, pair in table.items()} for name, table in tables.items()

@@ -6,7 +6,7 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
-from pipeline.support.dutch import in_dutch, name_in_dutch
+from pipeline.support.dutch import in_dutch, unit_in_dutch, value_in_dutch
 from pipeline.support.words import word, words
 from pipeline.writers.workbook import is_blank_as_written, write_tables
 
@@ -31,15 +31,11 @@ def write_survey(path: Path, survey: gpd.GeoDataFrame, language: str) -> None:
         sentences = table["in_words"].unique()
         table = table.assign(
             in_words=table["in_words"].map(dict(zip(sentences, in_dutch(sentences), strict=True))),
-            passes_if=table["passes_if"].map(_dutch_value, na_action="ignore"),
-            unit=table["unit"].map(lambda unit: " / ".join(map(name_in_dutch, unit.split(" / ")))),
+            passes_if=table["passes_if"].map(value_in_dutch, na_action="ignore"),
+            unit=table["unit"].map(unit_in_dutch),
         )
     table = table.reindex(columns=list(known["survey"]))
     write_tables(path, {word("survey", language): table.rename(columns=known["survey"])})
-
-
-def _dutch_value(value: str) -> str:
-    return name_in_dutch(value).replace(".", ",")
 
 
 def survey_path(folder: Path) -> Path:

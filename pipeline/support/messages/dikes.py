@@ -6,14 +6,14 @@ PIECES_JOINED = Sentence(
     "Traject {traject}: {count:d} pieces are joined into one line, which starts at {x:.0f}, "
     "{y:.0f}. Chainage and water_side follow that direction.",
     "Traject {traject}: {count} stukken zijn samengevoegd tot één lijn, die begint op {x}, {y}. "
-    "Metrering en water_side volgen die richting.",
+    "Metrering en waterzijde volgen die richting.",
 )
 NO_LINE_TYPE = Name("(empty)", "(leeg)")
 UNKNOWN_LINE_TYPES = Sentence(
     "{source:name}: the line types {types:names} are not known and not used. Known are {known} "
     "and their Dutch names.",
-    "{source}: de lijntypen {types} zijn onbekend en niet gebruikt. Bekend zijn {known} en hun "
-    "Nederlandse namen.",
+    "{source}: de lijntypen {types} zijn onbekend en niet gebruikt. Bekend zijn `{known}` en "
+    "hun Nederlandse namen, zoals buitenteen.",
 )
 ROWS_WITHOUT_LINE = Sentence(
     "{source:name}: {count:d} row(s) hold no line: {rows}.",
@@ -26,14 +26,14 @@ TERRAIN_CRS_ASSUMED = Sentence(
 NO_WATER_SIDE = Sentence(
     "Traject {traject} has no water_side, so offsets are positive to the left, and no lines are "
     "found in the terrain.",
-    "Traject {traject} heeft geen water_side, dus afstanden zijn positief naar links, en er "
-    "zijn geen lijnen in het hoogtemodel gezocht.",
+    "Traject {traject} heeft geen waterzijde (`water_side`), dus afstanden zijn positief naar "
+    "links, en er zijn geen lijnen in het hoogtemodel gezocht.",
 )
 LINES_FOUND = Sentence(
     "Traject {traject}: where no characteristic line is drawn, its zones rest on lines found in "
     "the terrain. Check them in the layer `found_lines`.",
     "Traject {traject}: waar geen kenmerkende lijn is getekend, berusten de zones op lijnen uit "
-    "het hoogtemodel. Controleer die in de laag `found_lines`.",
+    "het hoogtemodel. Controleer die in de laag 'Lijnen uit het hoogtemodel'.",
 )
 LINES_OUT_OF_ORDER = Sentence(
     "the characteristic lines are out of order. Correct their place or type",
@@ -41,7 +41,7 @@ LINES_OUT_OF_ORDER = Sentence(
 )
 LINE_MISSING = Sentence(
     "a crest or toe line is missing. Draw it, or give the traject a `profile`",
-    "een kruin- of teenlijn ontbreekt. Teken die, of geef het traject een `profile`",
+    "een kruin- of teenlijn ontbreekt. Teken die, of geef het traject een vast profiel (`profile`)",
 )
 UNKNOWN_ZONES = Sentence(
     "Traject {traject}, chainage {start:.0f} to {end:.0f} m has unknown zones: {why:text}.",

@@ -28,7 +28,7 @@ UNSUPPORTED_STRENGTH = Sentence(
 )
 UNSUPPORTED_STATE = Sentence(
     "Not supported: {kind} on a state line.",
-    "Niet ondersteund: {kind} op een state line.",
+    "Niet ondersteund: {kind} op een grensspanningslijn.",
 )
 UNCONSOLIDATED = Name(
     "LayerLoads with a degree of consolidation below 100%",
@@ -68,15 +68,15 @@ NO_STAGE = Sentence(
     "Het scenario heeft geen fase. Voeg er een toe in D-Stability.",
 )
 INCOMPLETE = Sentence(
-    "The model is incomplete ({cause}). Check it in D-Stability and save it again.",
+    "The model is incomplete ({cause:cause}). Check it in D-Stability and save it again.",
     "Het model is onvolledig ({cause}). Controleer het in D-Stability en sla het opnieuw op.",
 )
 UNREADABLE = Sentence(
-    "cannot be read ({cause}). Check the path.",
+    "cannot be read ({cause:cause}). Check the path.",
     "kan niet worden gelezen ({cause}). Controleer het pad.",
 )
 DAMAGED = Sentence(
-    "not a D-Stability file, or a damaged one ({cause:name}). Save it again as .stix.",
+    "not a D-Stability file, or a damaged one ({cause:cause}). Save it again as .stix.",
     "geen D-Stability-bestand, of een beschadigd bestand ({cause}). Sla het opnieuw op als .stix.",
 )
 NO_CALCULATIONS = Sentence(
@@ -101,7 +101,7 @@ NAME_ANOTHER = Sentence(
 )
 NOT_USED = Sentence(
     "{path}: {problem:text} Nothing is decided from it in {mechanism} section '{section}'.",
-    "{path}: {problem} Er is niets mee beslist in {mechanism}-vak '{section}'.",
+    "{path}: {problem} Dit model is niet gebruikt voor {mechanism}-vak '{section}'.",
 )
 LOWER_BEYOND_AREA = Sentence(
     "{model}: a search beyond its own area finds a factor of {wide:.2f} without any object, "
@@ -122,7 +122,7 @@ NO_SLIDE = Sentence(
 MISSES_STORED = Sentence(
     "We calculate a factor of {factor:.3f}, which misses the stored {stored:.3f} by more than "
     "{share:.0%}. Recalculate it in D-Stability.",
-    "Wij berekenen een factor van {factor}, die meer dan {share} afwijkt van de opgeslagen "
+    "De herberekende factor, {factor}, wijkt meer dan {share} af van de opgeslagen "
     "{stored}. Bereken het opnieuw in D-Stability.",
 )
 NOT_INWARD = Sentence(
@@ -147,7 +147,7 @@ OF_OTHER_SHAPE = Sentence(
     "Objects there are placed both from its crest and from its toe. Their sheets draw both shapes.",
     "Het model van {mechanism}-vak '{section}' wijkt rond metrering {start} tot {end} m sterk af "
     "van het gemeten profiel. De dijk heeft {dike}, en {model} heeft {theirs}. Objecten zijn daar "
-    "zowel vanaf de kruin als vanaf de teen geplaatst. Hun bladen tekenen beide vormen.",
+    "zowel vanaf de kruin als vanaf de teen geplaatst. Hun objectbladen tonen beide vormen.",
 )
 SIZES = Sentence(
     "a height of {height:.1f} m and {width:.1f} m from crest line to toe",

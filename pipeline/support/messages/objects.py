@@ -15,7 +15,7 @@ BUILDINGS_WITHOUT_IDS = Sentence(
     "De gebouwen hebben geen id; voor elk gebouw is er een gemaakt uit de ligging.",
 )
 IMPLAUSIBLE_SIZE = Sentence(
-    "Its {role} '{value}' is no plausible size in metres, and counts as unknown.",
+    "Its {role:roles} '{value}' is no plausible size in metres, and counts as unknown.",
     "De waarde '{value}' voor {role} is geen aannemelijke maat in meters, en telt als onbekend.",
 )
 OPEN_HEIGHT_CLASS = Sentence(

@@ -2,7 +2,9 @@
 
 from assessment.sentences import Sentence
 
-STATE_UNREADABLE = Sentence("its state cannot be read", "de toestand is onleesbaar")
+STATE_UNREADABLE = Sentence(
+    "its state cannot be read", "de vastgelegde toestand (`state`) is onleesbaar"
+)
 MOVED = Sentence("the object has moved", "het object is verplaatst")
 RESIZED = Sentence(
     "the object's size has changed",
@@ -20,12 +22,12 @@ NOT_THERE = Sentence(
     "the object or mechanism is not there",
     "het object of mechanisme is er niet",
 )
-NO_STATE = Sentence("it has no state", "het heeft geen toestand")
+NO_STATE = Sentence("it has no state", "de toestand van het object (`state`) is niet vastgelegd")
 DOES_NOT_COUNT = Sentence(
     "{place:name}: the override of '{id}' does not count: {why:text}.",
     "{place}: het eigen oordeel over '{id}' telt niet: {why}.",
 )
 GIVE_STATE = Sentence(
     "If it still holds, give it the state: {state}",
-    "Geldt het nog, geef het dan de toestand: {state}",
+    "Geldt het nog, vul dan bij `state` in: `{state}`",
 )

@@ -5,8 +5,8 @@ from assessment.sentences import Sentence
 UNKNOWN_POINTS = Sentence(
     "{source:name}: the points {types:names} are not known and not used. Known are {known} and "
     "the names of VRTOOL and DAM.",
-    "{source}: de punten {types} zijn onbekend en niet gebruikt. Bekend zijn {known} en de namen "
-    "van VRTOOL en DAM.",
+    "{source}: de punten {types} zijn onbekend en niet gebruikt. Bekend zijn `{known}` en de "
+    "namen van VRTOOL en DAM.",
 )
 OUT_OF_ORDER = Sentence(
     "{source:name}: {count:d} profile(s) are not used, since their crests and toes are absent or "
@@ -39,14 +39,14 @@ ZERO_OF_VRTOOL = Sentence(
     "for a line in the middle of a crest of 6 m.",
     "{source}: VRTOOL bewaart niet waar de profielen dwars op de dijk liggen. Hun 0 is op de "
     "referentielijn gelegd, zodat de buitenkruin op {low} tot {high} m ligt, tenzij een kruinlijn "
-    "bekend is. Controleer de laag `zones`, en geef die afstand op als `outer_crest`: -3 voor een "
+    "bekend is. Controleer de laag Zones, en geef die afstand op als `outer_crest`: -3 voor een "
     "lijn midden op een kruin van 6 m.",
 )
 IN_USE = Sentence(
     "Traject {traject}: `profiles` give the zones and levels that no lines or terrain give. Such a "
     "level is no measurement at the object: it is shown, and helps to place a model, but a verdict "
     "that hangs on a level waits for `terrain`.",
-    "Traject {traject}: `profiles` geven de zones en hoogten die lijnen of hoogtemodel niet geven. "
-    "Zo'n hoogte is geen meting bij het object: ze wordt getoond en helpt een model te plaatsen, "
-    "maar een oordeel dat van een hoogte afhangt wacht op `terrain`.",
+    "Traject {traject}: de opgegeven profielen leveren de zones en hoogten waar lijnen of een "
+    "hoogtemodel ontbreken. Zo'n hoogte is geen meting bij het object: ze wordt getoond en helpt "
+    "een model te plaatsen, maar een oordeel dat van een hoogte afhangt wacht op een hoogtemodel.",
 )

@@ -34,7 +34,7 @@ TWO_READINGS = Sentence(
 )
 STATE_DECIMAL = Sentence(
     'Give this input decimal = "," or decimal = "." in the project file.',
-    'Geef deze invoer decimal = "," of decimal = "." in het projectbestand.',
+    'Geef deze invoer `decimal = ","` of `decimal = "."` in het projectbestand.',
 )
 NO_NUMBER = Sentence("is not a number", "is geen getal")
 CORRECT_OR_EMPTY = Sentence(
@@ -46,7 +46,7 @@ FORMS_OF_PROBABILITY = Sentence(
     "Write a number from 0 to 1, or a form such as 1/3000. A column of denominators has the "
     "role return_period; in Excel, format a cell as text before typing 1/3000.",
     "Schrijf een getal van 0 tot 1, of een vorm als 1/3000. Een kolom met noemers heeft de rol "
-    "return_period; maak een cel in Excel op als tekst voordat u 1/3000 typt.",
+    "`return_period`; maak een cel in Excel op als tekst voordat u 1/3000 typt.",
 )
 BAD_CELL = Sentence(
     "{place:name}: '{value}' {fault:text}. {remedy:text}",
@@ -58,12 +58,12 @@ LIKEWISE = Sentence(
 )
 COLUMN_RENAMED = Sentence(
     "Layer {layer}: your column '{name}' is written as '{written}'.",
-    "Laag {layer}: uw kolom '{name}' is geschreven als '{written}'.",
+    "Laag `{layer}` van het resultaat: uw kolom '{name}' is geschreven als '{written}'.",
 )
 EMPTY_CELL = Name("an empty cell", "een lege cel")
 TAKEN_FOR = Sentence(
     "'{column}' is taken for `{role}`",
-    "'{column}' is gebruikt voor `{role}`",
+    "kolom '{column}' is gelezen als `{role}`",
 )
 COLUMNS_GUESSED = Sentence(
     "{source:name}: {guesses:list}. Map them in `columns` if that is wrong.",

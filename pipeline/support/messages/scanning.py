@@ -3,17 +3,17 @@
 from assessment.sentences import Name, Sentence
 
 UNREADABLE = Sentence(
-    "cannot be read ({cause}).",
+    "cannot be read ({cause:cause}).",
     "kan niet worden gelezen ({cause}).",
 )
-SENSELESS_HEADER = Name("its header makes no sense", "de header is onzinnig")
+SENSELESS_HEADER = Name("its header makes no sense", "de kop van het bestand klopt niet")
 NO_CLOUD = Sentence(
-    "truncated, damaged or not a LAS or LAZ file ({cause:name}). Fetch it again.",
+    "truncated, damaged or not a LAS or LAZ file ({cause:cause}). Fetch it again.",
     "afgebroken, beschadigd of geen LAS- of LAZ-bestand ({cause}). Haal het opnieuw op.",
 )
 STRAY_POINTS = Sentence(
     "damaged, with points far outside the bounds in its header. Fetch it again.",
-    "beschadigd, met punten ver buiten de grenzen in de header. Haal het opnieuw op.",
+    "beschadigd, met punten ver buiten de grenzen in de kop. Haal het opnieuw op.",
 )
 TRUNCATED = Sentence(
     "truncated, with {count:d} of its {total:d} points. Fetch it again.",
@@ -25,7 +25,7 @@ COORDINATES_DO_NOT_FIT = Sentence(
     "de coördinaten passen niet bij het coördinatenstelsel.",
 )
 NO_E57 = Sentence(
-    "truncated, damaged or not an E57 file ({cause}). Fetch it again.",
+    "truncated, damaged or not an E57 file ({cause:cause}). Fetch it again.",
     "afgebroken, beschadigd of geen E57-bestand ({cause}). Haal het opnieuw op.",
 )
 E57_NEEDS_PYE57 = Sentence(
@@ -33,7 +33,7 @@ E57_NEEDS_PYE57 = Sentence(
     "E57 vereist het pakket pye57, dat ontbreekt. Installeer het, of sla de wolk op als LAZ.",
 )
 NO_PLY = Sentence(
-    "damaged, or not a PLY file with x, y and z ({cause:name}). Fetch it again.",
+    "damaged, or not a PLY file with x, y and z ({cause:cause}). Fetch it again.",
     "beschadigd, of geen PLY-bestand met x, y en z ({cause}). Haal het opnieuw op.",
 )
 PLY_WITH_LISTS = Sentence(
@@ -50,8 +50,8 @@ TOO_COARSE = Sentence(
 EPT_NEEDS_PDAL = Sentence(
     "EPT needs PDAL (conda install -c conda-forge python-pdal). Or convert it first: pdal "
     'translate "{name}" cloud.laz',
-    "EPT vereist PDAL (conda install -c conda-forge python-pdal). Of zet het eerst om: pdal "
-    'translate "{name}" cloud.laz',
+    "EPT vereist PDAL (`conda install -c conda-forge python-pdal`). Of zet het eerst om: `pdal "
+    'translate "{name}" cloud.laz`',
 )
 UNKNOWN_CLASSES = Sentence(
     "{count:d} file(s), such as {example}, have points in classes that LAS does not define "
@@ -62,7 +62,7 @@ UNKNOWN_CLASSES = Sentence(
     "Geef ze een standaardklasse als dat niet klopt.",
 )
 PDAL_CANNOT_READ = Sentence(
-    "PDAL cannot read it ({cause}).",
+    "PDAL cannot read it ({cause:cause}).",
     "PDAL kan het niet lezen ({cause}).",
 )
 SPARSE = Sentence(

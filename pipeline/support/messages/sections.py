@@ -44,7 +44,7 @@ COUNTS_AS_BLANK = Sentence(
     "{place:name}: {value:name} {why:text}, and counts as an empty cell.",
     "{place}: {value} {why}, en telt als een lege cel.",
 )
-NONE_OF = Sentence("is none of {names}", "is geen van {names}")
+NONE_OF = Sentence("is none of {names}", "is niet een van de waarden `{names}`")
 NO_PROBABILITY_ABOVE_0 = Sentence("is no probability above 0", "is geen kans boven 0")
 LINES_WITHOUT_SECTION = Sentence(
     "{source:name}: load lines are given for {count:d} id(s) that no GEKB section has, such as "
@@ -78,7 +78,7 @@ N_ASSUMED = Sentence(
     "{mechanism} of traject {traject}: N = {n:g} is assumed, the safe end of the official 1 to "
     "3. Give the traject's own N in its [[sections]] block.",
     "{mechanism} van traject {traject}: N = {n} is aangenomen, de veilige kant van de officiële "
-    "1 tot 3. Geef de N van het traject op in het blok [[sections]].",
+    "1 tot 3. Geef de N van het traject op in het blok `[[sections]]`.",
 )
 OTHER_CATEGORY = Sentence(
     "{mechanism} section '{section}' is given category {stated}, but its probability is in "
@@ -92,7 +92,7 @@ OVERLAP = Sentence(
 )
 GAP = Sentence(
     "a gap without a section; objects there have no reference",
-    "hier ligt geen vak; objecten hebben er geen referentie",
+    "hier ligt geen vak; objecten hebben er geen vakresultaat",
 )
 COVERAGE = Sentence(
     "{mechanism} of traject {traject}, chainage {start:.0f} to {end:.0f} m: {what:text}.",
@@ -110,12 +110,12 @@ NO_WEIGHT = Sentence(
 SCENARIO_WEIGHTS = Sentence(
     "STPH section '{section}' is not calculated: its `scenario_probability` adds up to "
     "{total:.3g}. Give each of its rows one, so that they add up to 1.",
-    "STPH-vak '{section}' is niet berekend: zijn `scenario_probability` telt op tot {total}. Geef "
-    "elke rij van het vak een kans, zodat die samen 1 zijn.",
+    "STPH-vak '{section}' is niet berekend: de kansen van de scenario's tellen op tot {total}. "
+    "Geef elke rij van het vak een kans (`scenario_probability`), zodat die samen 1 zijn.",
 )
 SCENARIOS_DIFFER = Sentence(
-    "The rows of STPH section '{section}' differ in {roles}. Of a result the worst counts, and any "
-    "other such fact counts as unknown. Give each of its rows the same.",
+    "The rows of STPH section '{section}' differ in {roles:roles}. Of a result the worst counts, "
+    "and any other such fact counts as unknown. Give each of its rows the same.",
     "De rijen van STPH-vak '{section}' verschillen in {roles}. Van een resultaat telt het "
     "slechtste, en elk ander zo'n gegeven telt als onbekend. Geef elke rij van het vak hetzelfde.",
 )

@@ -34,16 +34,18 @@ MEASURED_TALLER = Sentence(
     "de boom '{id}' is hoger in de scan of het oppervlaktemodel",
 )
 OF_OBJECT = Sentence(
-    "Its `{fact}` is from the survey in {source:name}.",
-    "`{fact}` komt uit de opname in {source}.",
+    "Its `{fact:roles}` is from the survey in {source:name}.",
+    "Overgenomen uit de opname in {source}: {fact}.",
 )
 REPLACES = Sentence(
-    "Its `{fact}` is from the survey in {source:name}, in place of the {old} that was known.",
-    "`{fact}` komt uit de opname in {source}, in plaats van de {old} die bekend was.",
+    "Its `{fact:roles}` is from the survey in {source:name}, in place of the {old:value} that "
+    "was known.",
+    "Overgenomen uit de opname in {source}: {fact}. Eerder bekend: {old}.",
 )
 OF_SECTION = Sentence(
-    "The `{fact}` of {mechanism} section {section} is {value}, from the survey in {source:name}.",
-    "`{fact}` van {mechanism}-vak {section} is {value}, uit de opname in {source}.",
+    "The `{fact:roles}` of {mechanism} section {section} is {value:value}, from the survey in "
+    "{source:name}.",
+    "Overgenomen uit de opname in {source}, voor {mechanism}-vak {section}: {fact} ({value}).",
 )
 NO_ANSWERS = Sentence(
     "{source:name}: nothing is filled in under '{column}'. Save the workbook after filling it in.",

@@ -14,17 +14,17 @@ LENGTH_EFFECT = Sentence(
     'that is mostly far too cautious. With level = "section" in the block it adds none. No '
     "category or verdict depends on it.",
     "{source}: {mechanism}-vakken hebben een gevoelige fractie, dus de assemblage telt hun "
-    'lengte-effect mee; met length_effect = "fraction" zoals VRTOOL dat doet. Bij diens '
-    'standaardfractie van 1 is dat meestal veel te conservatief. Met level = "section" in het blok '
-    "gebeurt het niet. Geen categorie of oordeel hangt ervan af.",
+    'lengte-effect mee; met `length_effect = "fraction"` zoals VRTOOL dat doet. Bij diens '
+    'standaardfractie van 1 is dat meestal veel te conservatief. Met `level = "section"` in het '
+    "blok gebeurt het niet. Geen categorie of oordeel hangt ervan af.",
 )
 DIRECTION_ASSUMED = Sentence(
     "{source:name}: its chainage is taken to start at the first point of the line of traject "
     "'{traject}'. Check that in the layer `sections` and confirm it with chainage_start = 0, or "
     "take VRTOOL's own file of sections as the reference line.",
     "{source}: aangenomen is dat de metrering begint bij het eerste punt van de lijn van traject "
-    "'{traject}'. Controleer dat in de laag `sections` en bevestig het met chainage_start = 0, of "
-    "neem het vakkenbestand van VRTOOL als referentielijn.",
+    "'{traject}'. Controleer dat in de laag Toetsvakken en bevestig het met `chainage_start = 0`, "
+    "of neem het vakkenbestand van VRTOOL als referentielijn.",
 )
 NOT_IN_ANALYSIS = Sentence(
     "{source:name}: these sections are left out of the analysis, and have no result: {ids:name}.",
@@ -43,8 +43,8 @@ WEIGHTS = Sentence(
 SEEPAGE_SCREEN = Sentence(
     "{source:name}: the STPH result of section {ids:name} counts on a seepage screen "
     "(`kwelscherm`). We cannot calculate objects with one, so they keep their estimate.",
-    "{source}: het STPH-resultaat van vak {ids} rekent op een kwelscherm. Daarmee kunnen we "
-    "objecten niet berekenen, dus die houden hun schatting.",
+    "{source}: het STPH-resultaat van vak {ids} rekent op een kwelscherm. Daarmee zijn "
+    "objecten niet te berekenen, dus die houden hun schatting.",
 )
 NO_HEAD = Sentence(
     "{source:name}: in STPH section {ids:name} the exit point (`h_exit`) lies above the water "
@@ -54,17 +54,17 @@ NO_HEAD = Sentence(
 )
 REVETMENT = Sentence(
     "{source:name}: GEBU takes the result for Revetment, which also covers any stone revetment.",
-    "{source}: GEBU krijgt het resultaat voor Revetment, dat ook een steenbekleding omvat.",
+    "{source}: GEBU krijgt het resultaat voor `Revetment`, dat ook een steenbekleding omvat.",
 )
 DEFAULT_N = Sentence(
     "{source:name}: {mechanism} takes N = 1 from the database. That is also VRTOOL's default, and "
     "the mildest of the official 1 to 3. Confirm or correct it with `N` in the [[sections]] block.",
     "{source}: {mechanism} krijgt N = 1 uit de database. Dat is ook de standaard van VRTOOL, en de "
-    "mildste van de officiële 1 tot 3. Bevestig of verbeter dit met `N` in het blok [[sections]].",
+    "mildste van de officiële 1 tot 3. Bevestig of verbeter dit met `N` in `[[sections]]`.",
 )
 NOT_USED = Sentence(
     "{source:name}: these mechanisms and tables are not used: {names:name}.",
-    "{source}: deze mechanismen en tabellen zijn niet gebruikt: {names}.",
+    "{source}: deze mechanismen en tabellen zijn niet gebruikt: `{names}`.",
 )
 PARAMETERS_NOT_USED = Sentence(
     "{source:name}: these parameters of {mechanism} are not used: {names:name}.",

@@ -1,11 +1,10 @@
 """The words and numbers of a plan, in English or Dutch."""
 
-import tomllib
-from importlib.resources import files
 from typing import Any
 
 import pandas as pd
 
+from pipeline.support.words import words
 from pipeline.writers.report.answer import one_in
 
 NEAR_YEARS = 10  # what a plan opens with, and budgets year by year
@@ -15,11 +14,7 @@ UNKNOWN = "–"
 class Wording:
     def __init__(self, language: str) -> None:
         self.language = language
-        tables = tomllib.loads(files(__package__).joinpath("words.toml").read_text("utf-8"))
-        side = int(language == "nl")
-        self.words = {
-            name: {key: pair[side] for key, pair in table.items()} for name, table in tables.items()
-        }
+        self.words = words(language, __package__)
 
     def number(self, value: Any, spec: str = ",.0f") -> str:
         text = UNKNOWN if pd.isna(value) else format(value, spec)
