@@ -15,6 +15,7 @@ import pyarrow.compute as pc
 from openpyxl.utils import absolute_coordinate, get_column_letter, quote_sheetname
 
 from pipeline.support.words import word
+from pipeline.writers.dutch_tables import with_dutch
 
 _SHEETS = (
     "trees",
@@ -58,9 +59,13 @@ _ESCAPES = (
 
 def write_workbook(path: Path, layers: dict[str, pd.DataFrame], language: str) -> None:
     """A sheet per table, under the GeoPackage's column names. Text is never a formula."""
+    tables = {
+        name: pd.DataFrame(layers[name]).select_dtypes(exclude="geometry")
+        for name in _SHEETS
+        if name in layers
+    }
     sheets = {}
-    for name in (name for name in _SHEETS if name in layers):
-        table = pd.DataFrame(layers[name]).select_dtypes(exclude="geometry")
+    for name, table in (with_dutch(tables) if language == "nl" else tables).items():
         for part, start in enumerate(range(0, max(len(table), 1), _MAX_ROWS), 1):
             title = word(name, language) + (f" {part}" if part > 1 else "")
             sheets[title] = table.iloc[start : start + _MAX_ROWS]

@@ -13,6 +13,7 @@ from geo.dike import LINE_TYPES
 from pipeline.support.dutch import in_dutch
 from pipeline.support.words import words
 from pipeline.writers import legends
+from pipeline.writers.entry_names import name_entries
 
 _KEY = ["object_type", "object_id"]
 _OF_OBJECT = """verdict risk_class governing_mechanism mechanisms_not_assessed traject chainage_m
@@ -97,6 +98,7 @@ def page_data(
     tables["catalogue"]["in_use"] = tables["catalogue"]["id"].isin(
         set(tables["results"]["event_tree"].unique())
     )
+    name_entries(tables, page_words(language))
     tables["profile_points"], tables["objects"]["points"] = _profile_points(profiles["geometry"])
     origin = np.zeros(2)
     if with_map:

@@ -74,21 +74,24 @@ function number(value, options) {
   return (formats[key] ??= new Intl.NumberFormat(page.language, options)).format(value);
 }
 const fixed = (value, digits) => number(value, { minimumFractionDigits: digits, maximumFractionDigits: digits });
-const rounded = (value, digits = 4) => number(value, { maximumSignificantDigits: digits });
+// Without a mark between thousands: beside an r of 1,007 one of 1.007 would be misread.
+const rounded = (value, digits = 4) =>
+  number(value, { maximumSignificantDigits: digits, useGrouping: false, notation: Math.abs(value) < 1e6 ? "standard" : "scientific" });
 const oneIn = (p) =>
   p === 0 || p > 0.5 ? rounded(p, 2)
   : p < 1e-9 ? number(p, { notation: "scientific", maximumSignificantDigits: 2 })
-  : `1/${rounded(1 / p, 3)}`;
+  : `1/${number(1 / p, { maximumSignificantDigits: 3 })}`;
 
 // Columns whose values are our own names. In any other, "tree" may be somebody's id.
-const NAMED = new Set(`object_type verdict verdict_simple override_verdict zone basis detailed_method situation
+const NAMED = new Set(`object_type verdict verdict_simple override_verdict basis detailed_method situation
   load_event foundation scan_status severity status kind estimate action cause`.split(/\s+/));
 
 function asText(column, value) {
   if (!known(value)) return "";
   if (typeof value === "boolean") return label(value);
   if (/^(fact|also_waits_for)$/.test(column)) return value.split(",").map((role) => from(words.waits_for, role) ?? role).join(", ");
-  if (typeof value === "string") return NAMED.has(column) ? value.split(",").map(label).join(", ") : value;
+  if (column === "zone") return value.split(",").map(label).join("; "); // some have a comma in their name
+  if (typeof value === "string") return NAMED.has(column) ? label(value) : value;
   if (/^(p_|gain)/.test(column)) return oneIn(value);
   if (/factor/.test(column)) return fixed(value, 3);
   if (/^(chainage|from|to)_m$|_m2$/.test(column)) return fixed(value, 0);

@@ -37,7 +37,8 @@ function loadLines(object, result, calculated) {
     marks.map(([, r, fill]) => svg("circle", { cx: x(crest), cy: y(r * result.p_ref), r: 4.5, fill })).reverse());
 
   const situations = ["standing", "failed"].filter((name) => `r_${name}` in calculated).map((name) =>
-    html("div", {}, `${heading(`factor_${name}`)}: × ${rounded(calculated[`r_${name}_low`], 3)} – ${rounded(calculated[`r_${name}`], 3)}`));
+    html("div", {}, `${heading(`factor_${name}`)}: `,
+      say(words.page.times, { low: rounded(calculated[`r_${name}_low`], 3), high: rounded(calculated[`r_${name}`], 3) })));
   return term(heading("load_lines"), situations, chart,
     html("p", { class: "legend" }, marks.map(([text, , fill]) => html("span", {}, dot(fill), text))),
     html("p", { class: "note" }, words.page.load_lines_note, basis === "waves" && ` ${words.page.lines_from_waves}`));

@@ -5,7 +5,7 @@ const FACTS = `traject chainage_m offset_m zone ground_level_m height_m max_heig
   crown_diameter_m nearest_tree_m solitary footprint_m2 foundation cellar_depth_m crest_width_m retaining_height_m
   outer_slope inner_slope scan_status`.split(/\s+/);
 const SOILS = ["#c9b98f", "#a9b98c", "#e8d9a0", "#b79b86", "#9fb4b8", "#d6b3a1", "#b9b0c9", "#cfd6a8"];
-const OF_DIKE = "#7b3294";
+const OF_DIKE = "#7b3294", SLIP = "#a50f15", WATER = "#0072b2";
 const WIDTH = 900;
 
 function sheet(index) {
@@ -26,7 +26,20 @@ function sheet(index) {
     html("h3", {}, words.page.cross_section),
     crossSection(object, index),
     results.sort((a, b) => rank(a) - rank(b)).map((result) =>
-      mechanismPart(object, result, calculated.find((row) => row.mechanism === result.mechanism))));
+      mechanismPart(object, result, calculated.find((row) => row.mechanism === result.mechanism))),
+    termsOf(results, calculated));
+}
+
+// A sheet is also read alone, so it explains the terms that it uses.
+function termsOf(results, calculated) {
+  const used = {
+    about_r: results.some((result) => "r_simple" in result),
+    about_steps: results.some((result) => /^St[ae]p \d/.test(result.reason)),
+    about_bounds: results.some((result) => "r_low" in result) || calculated.length > 0,
+    about_estimates: results.some((result) => rowsWith("catalogue", "id", result.event_tree)[0]?.basis === "default"),
+  };
+  const notes = Object.keys(used).filter((key) => used[key]).map((key) => html("p", { class: "note" }, words.page[key]));
+  return notes.length > 0 && html("section", {}, html("h3", {}, words.page.terms), notes);
 }
 
 function showAllSheets() {
@@ -40,10 +53,13 @@ function mechanismPart(object, result, calculated) {
   const entry = applies && rowsWith("catalogue", "id", result.event_tree)[0];
   const cluster = rowsWith("clusters", "cluster_id", result.cluster_id)[0];
   const state = (when) => [
-    asCell("category", result[`category_${when}`]),
+    `${words.page.category} `, asCell("category", result[`category_${when}`]),
+    result[`category_${when}`] === "VIIv" && ` (${words.page.no_result})`,
     `p_${when}` in result && `, ${oneIn(result[`p_${when}`])} ${words.page.per_year}`,
   ];
-  const estimates = (result.hangs_on?.split(",") ?? []).map((rank) => rowsWith("robustness", "rank", +rank)[0]);
+  const withObject = result.r_low < result.r_high ? words.page.with_this_at_worst
+    : "r_high" in result || result.detailed_method ? words.page.with_this : words.page.with_this_estimated;
+  const estimates = new Set(result.hangs_on?.split(",").map((rank) => estimateText(rowsWith("robustness", "rank", +rank)[0])));
   return html("section", {},
     html("h3", {}, `${result.mechanism}, ${words.mechanisms[result.mechanism]}: `, asCell("verdict", result.verdict)),
     html("dl", {},
@@ -52,9 +68,9 @@ function mechanismPart(object, result, calculated) {
       result.waits_for && term(heading("waits_for"), result.waits_for.split(",").map((name) => words.waits_for[name] ?? name).join(", ")),
       result.override_verdict && term(heading("override_verdict"), asCell("verdict", result.override_verdict), `. ${result.override_reason}`),
       applies && result.section_id && term(heading("section_id"), html("div", {}, result.section_id),
-        `${words.page.without}: `, state("ref"), "p_with" in result && [`. ${result.r_low < result.r_high ? words.page.with_this_at_worst : words.page.with_this}: `, state("with")]),
+        html("div", {}, `${words.page.without}: `, state("ref")), "p_with" in result && html("div", {}, `${withObject}: `, state("with"))),
       entry && term(heading("event_tree"), eventTree(entry),
-        html("p", { class: "note" }, `${heading("zone")}: ${asText("zone", result.zone)}. ${heading("basis")}: ${label(entry.basis)}. ${entry.reason}`)),
+        html("p", { class: "note" }, `${words.page.holds_for}: ${entry.name}. ${heading("basis")}: ${label(entry.basis)}. ${entry.reason}`)),
       entry && term(words.page.simple,
         `r = ${rounded(result.r_simple)}, ${heading("risk_class").toLowerCase()} ${result.risk_class}: ${label(result.verdict_simple)}`),
       cluster && term(heading("cluster_id"), `${cluster.cluster_id}; ${heading("governing_object_id").toLowerCase()} ${cluster.governing_object_id}`),
@@ -65,11 +81,12 @@ function mechanismPart(object, result, calculated) {
         result.verdict === "assess_further" || result.detailed_method ? heading("calculation") : words.page.only_a_check,
         calculation(object, result, calculated)),
       loadLines(object, result, calculated),
-      estimates.length > 0 && term(heading("hangs_on"), estimates.map((row) => html("div", {}, estimateText(row))))));
+      estimates.size > 0 && term(words.page.fragile_since, [...estimates].map((text) => html("div", {}, text)))));
 }
 
-const estimateText = (row) =>
-  "value" in row ? `${label(row.kind)} “${label(row.estimate)}”: ${rounded(row.value)} → ${rounded(row.worse)}` : label(row.kind);
+const estimateText = (row) => "value" in row
+  ? say(words.page.hangs, { kind: label(row.kind), estimate: label(row.estimate), value: rounded(row.value), worse: rounded(row.worse) })
+  : label(row.kind);
 
 // The catalogue stores a tree as "event 0.05 -> (event 0.75 -> pit x1.5; ...); ...".
 function paths(text) {
@@ -92,15 +109,15 @@ function eventTree(entry) {
     const path = events.map(([event, p]) => `${label(event)} (${rounded(p)})`).join(" → ");
     return cells("td", path, label(situation), fixed(chance, 4), rounded(influence), fixed(chance * influence, 4));
   });
-  const sum = cells("td", "r", "", "", "", fixed(entry.r, 4));
+  const sum = cells("td", words.page.sum, "", "", "", fixed(entry.r, 4));
   sum.className = "sum";
   const header = cells("th", words.page.path, heading("situation"), heading("probability"), words.page.influence_column, words.page.product);
   return html("table", {}, html("thead", {}, header), rows, sum);
 }
 
 function bounds(result, calculated) {
-  const high = "r_high" in result ? rounded(result.r_high) : "?";
-  const between = words.page.between.replace("{low}", rounded(result.r_low)).replace("{high}", high);
+  const low = rounded(result.r_low), high = "r_high" in result && rounded(result.r_high);
+  const between = say(!high ? words.page.at_least : low === high ? words.page.at_both : words.page.between, { low, high });
   // The reason of an open result has these already.
   const apart = result.verdict !== "assess_further" && result.r_low !== result.r_high ? [calculated?.assumed, calculated?.doubt] : [];
   return [between, ...apart].filter(Boolean).join(" ");
@@ -123,6 +140,7 @@ function calculation(object, result, calculated) {
   const narrower = calculated.factor_plane < Math.min(calculated.factor_standing, calculated.factor_failed);
   return [
     factors.join(". "), ".",
+    result.mechanism === "STPH" && html("p", { class: "note" }, words.page.piping_factor),
     model && "entry_x" in calculated && (harmed || result.detailed_method) && [
       slipSurface(JSON.parse(model.drawing), fitOf(model), object, calculated),
       html("p", { class: "note" }, `${words.page.slip} ${model.model} (${model.method}). ${narrower ? words.page.finite_width : words.page.two_dimensional}`),
@@ -216,8 +234,10 @@ function crossSection(object, index) {
   return [
     d.root,
     html("p", { class: "legend" }, zones.map(([, [shade, text]]) => html("span", {}, dot(shade, true), text))),
-    flat && html("p", { class: "note" }, words.page.no_profile),
-    given && html("p", { class: "note" }, words.page.given_profile),
+    html("p", { class: "note" }, [
+      flat && words.page.flat_profile, given && words.page.given_profile,
+      placed && isTree && words.page.pit_drawn, placed && !("height_m" in object) && words.page.height_unknown,
+    ].filter(Boolean).join(" ")),
   ];
 }
 
@@ -260,9 +280,11 @@ function slipSurface(model, fit, object, calculated) {
   } else {
     d.line(between(model.ground, at - half, at + half).map(([x, z]) => [x, z + 0.3]), "#1b2228", { "stroke-width": 5 });
   }
-  d.line(model.water, "#0072b2", { "stroke-dasharray": "5 3" });
-  d.line(slip, "#a50f15", { "stroke-width": 2.5 });
+  d.line(model.water, WATER, { "stroke-dasharray": "5 3" });
+  d.line(slip, SLIP, { "stroke-width": 2.5 });
   if (fit) drawFit(d, fit, model.ground, top);
-  return [d.root, html("p", { class: "legend" }, names.map((name) => html("span", {}, dot(shade(name), true), name)),
+  return [d.root, html("p", { class: "legend" },
+    html("span", {}, dot(SLIP, true), words.page.slip_line), html("span", {}, dot(WATER, true), words.page.phreatic_line),
+    names.map((name) => html("span", {}, dot(shade(name), true), name)),
     fit && [html("span", {}, dot(OF_DIKE, true), words.page.dike_over_model), html("span", {}, dot("#1b2228"), words.page.model_marks)])];
 }
