@@ -9,7 +9,8 @@ def command(
     object_id: Annotated[str, typer.Argument(help="The id of a tree or building.")],
     page: Annotated[Path | None, typer.Option(help="Write its sheet to this .html file.")] = None,
     language: Annotated[
-        Literal["nl", "en"] | None, typer.Option(help="Of the page. Default: the project's.")
+        Literal["nl", "en"] | None,
+        typer.Option(help="Default: English for the text, and the project's for the page."),
     ] = None,
 ) -> None:
     """Show how one object got its verdict, step by step."""
@@ -17,7 +18,7 @@ def command(
     from pipeline.results.explain import explain_object, write_explanation
 
     if page is None:
-        print(explain_object(result, object_id))
+        print(explain_object(result, object_id, language or "en"))
     elif page.suffix.lower() in (".html", ".htm"):
         print(f"Wrote {write_explanation(result, object_id, page, language)}")
     else:
