@@ -54,5 +54,7 @@ def command(
     text = path.read_text("utf-8")
     for line in remarks(text):
         print(line)
+    if not (load_event or ipo_class):
+        print('A storm surge is assumed. For a river dike, set load_event = "river".')
     todo = f"Settle the lines marked {MARK}, then run" if f"{MARK}:" in text else "Now run"
     print(f'Wrote {path}. {todo}: nwo check "{path}"')

@@ -31,14 +31,15 @@ else:
     _FOLDER = QgsProcessingParameterFile.Folder
     _ANY_LAYER = QgsProcessing.TypeMapLayer
 
-# Each is an option of `nwo init`: a text, or a choice whose first value is the default.
+# Each is an option of `nwo init`: a text, or a choice. Scripts give a choice by its number, so the
+# order stays. The default is the empty choice if there is one, and else the first.
 _ANSWERS: dict[str, tuple[str, ...]] = {
     "SIGNAL_NORM": (),
     "LOWER_LIMIT": (),
     "WATER_SIDE": ("", "left", "right"),
     "RESULT_COLUMNS": (),
     "TRAJECT": (),
-    "LOAD_EVENT": ("storm_surge", "river"),
+    "LOAD_EVENT": ("storm_surge", "river", ""),
     "IPO_CLASS": ("", "I", "II", "III", "IV", "V"),
     "LANGUAGE": ("nl", "en"),
 }
@@ -55,12 +56,23 @@ class Draft(Command):
         for name, values in _ANSWERS.items():
             title = say(name.lower())
             labels = [v if v.isupper() else say(v or f"no_{name.lower()}") for v in values]
+            default = values.index("") if "" in values else 0
             self.addParameter(
-                QgsProcessingParameterEnum(name, title, labels, defaultValue=0)
+                QgsProcessingParameterEnum(name, title, labels, defaultValue=default)
                 if values
                 else QgsProcessingParameterString(name, title, optional=True)
             )
         self.addOutput(QgsProcessingOutputFile("PROJECT", say("project")))
+
+    def checkParameterValues(self, parameters: dict, context: Any) -> tuple[bool, str]:
+        """The load event changes the verdicts on a primary dike, so the dialog asks for it.
+
+        A script may leave it out. `nwo init` then says in the log what is assumed.
+        """
+        chosen = (self._choice(name, parameters, context) for name in ("LOAD_EVENT", "IPO_CLASS"))
+        if parameters.get("LOAD_EVENT") is not None and not any(chosen):
+            return False, say("choose_load_event")
+        return super().checkParameterValues(parameters, context)
 
     def prepareAlgorithm(self, parameters: dict, context: Any, feedback: Any) -> bool:
         """Layers may be read only here, on their own thread."""
@@ -105,7 +117,7 @@ class Draft(Command):
 
     def _answers(self, parameters: dict, context: Any) -> list[str]:
         given = {
-            name: values[self.parameterAsEnum(parameters, name, context)]
+            name: self._choice(name, parameters, context)
             if values
             else self.parameterAsString(parameters, name, context).strip()
             for name, values in _ANSWERS.items()
@@ -115,6 +127,9 @@ class Draft(Command):
             *(f"--{name.lower().replace('_', '-')}={v}" for name, v in given.items() if v),
             *(f"--result-column={column.strip()}" for column in columns if column.strip()),
         ]
+
+    def _choice(self, name: str, parameters: dict, context: Any) -> str:
+        return _ANSWERS[name][self.parameterAsEnum(parameters, name, context)]
 
     def _copy(self, layer: Any, context: Any, feedback: Any) -> tuple[Path, None]:
         path = _unused(self.folder, "qgis_" + re.sub(r"\W+", "_", layer.name())[:40], ".gpkg")

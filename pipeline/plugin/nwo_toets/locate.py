@@ -25,8 +25,14 @@ def find_program() -> Path | None:
 
 
 def not_found() -> str:
-    python = "py" if sys.platform == "win32" else "python3"
-    return say("not_found", python=python, name=_NAME)
+    if sys.platform == "win32":  # as in docs/aan-de-slag.md
+        python, folder = say("install_manager"), ".venv\\Scripts\\"
+        commands = ["py install 3.13", "py -3.13 -m venv .venv"]
+    else:
+        python, folder = say("own_python"), ".venv/bin/"
+        commands = ["python3 -m venv .venv"]
+    lines = "\n".join(f"    {line}" for line in (*commands, f"{folder}python -m pip install ."))
+    return say("not_found", python=python, commands=lines, program=folder + _NAME, name=_NAME)
 
 
 def ask_for_program(parent: Any) -> Path | None:

@@ -41,7 +41,8 @@ WORDS = {
         "<b>folder</b>, or only the <b>open layers</b> that you pick.\n"
         "A layer is known by its name, also that in the legend: <i>reference line, trees, "
         "buildings, outer toe, inner crest, sections STBI</i> and so on, or the Dutch words.\n"
-        "Give both <b>norms</b>, or for a regional dike its <b>IPO class</b>.\n"
+        "Give both <b>norms</b> and what <b>high water</b> comes from, or for a regional dike its "
+        "<b>IPO class</b>.\n"
         "The <b>result columns</b> hold each section's probability, β or category, per "
         "cross-section and per year. Put commas between their names, or leave this empty to see "
         "in the log which columns fit.\n"
@@ -50,7 +51,8 @@ WORDS = {
         "bestanden in de <b>map</b>, of alleen de <b>open lagen</b> die u kiest.\n"
         "Een laag wordt herkend aan haar naam, ook die in de legenda: <i>referentielijn, bomen, "
         "panden, buitenteen, binnenkruin, vakken STBI</i> enzovoort.\n"
-        "Geef beide <b>normen</b>, of van een regionale kering de <b>IPO-klasse</b>.\n"
+        "Geef beide <b>normen</b> en waar het <b>hoogwater</b> door komt, of van een regionale "
+        "kering de <b>IPO-klasse</b>.\n"
         "In de <b>resultaatkolommen</b> staat de faalkans, β of categorie van elk vak, per "
         "doorsnede en per jaar. Zet komma's tussen de namen, of laat dit leeg om in het log te "
         "zien welke kolommen passen.\n"
@@ -108,6 +110,15 @@ WORDS = {
     "left": ("Left", "Links"),
     "right": ("Right", "Rechts"),
     "load_event": ("High water comes from", "Hoogwater komt door"),
+    "no_load_event": ("(choose)", "(kies)"),
+    "choose_load_event": (
+        "Choose what high water comes from: a storm surge or the river. That decides how likely a "
+        "tree is to fall during it, and so changes verdicts. A regional dike needs its IPO class "
+        "instead.",
+        "Kies waar het hoogwater door komt: stormvloed of rivierafvoer. Dat bepaalt de kans dat "
+        "een boom tijdens het hoogwater valt, en dus de oordelen. Geef van een regionale kering in "
+        "plaats daarvan de IPO-klasse.",
+    ),
     "storm_surge": ("A storm surge", "Stormvloed"),
     "river": ("The river", "Rivierafvoer"),
     "language": ("Language of the report", "Taal van het rapport"),
@@ -219,16 +230,19 @@ WORDS = {
     "found": ("The plugin uses\n{path}", "De plugin gebruikt\n{path}"),
     "not_found": (
         "The program nwo, which does the calculations, was not found.\n\n"
-        "To install it, install Python 3.11 to 3.14 apart from QGIS, open a command prompt in the "
-        "folder with nwo-toets, and type:\n\n"
-        "    {python} -m pip install .\n\n"
-        "If it is installed, point at {name}, in the folder Scripts or bin of that Python.",
+        "To install it, first install {python}. Then open a command prompt in the folder of "
+        "nwo-toets, and type these lines one by one:\n\n{commands}\n\n"
+        "Then point at {program} in that folder, or at the {name} that you already have.",
         "Het programma nwo, dat het rekenwerk doet, is niet gevonden.\n\n"
-        "Installeer Python 3.11 tot en met 3.14 los van QGIS, open een opdrachtprompt in de map "
-        "met nwo-toets, en typ:\n\n"
-        "    {python} -m pip install .\n\n"
-        "Is het al geïnstalleerd, wijs dan {name} aan, in de map Scripts of bin van die Python.",
+        "Installeer eerst {python}. Open dan een opdrachtprompt in de map van nwo-toets, en typ "
+        "deze regels één voor één:\n\n{commands}\n\n"
+        "Wijs daarna {program} in die map aan, of de {name} die u al hebt.",
     ),
+    "install_manager": (
+        "the Python install manager, from the Microsoft Store or python.org",
+        "de Python install manager, uit de Microsoft Store of van python.org",
+    ),
+    "own_python": ("Python 3.11 to 3.14", "Python 3.11 tot en met 3.14"),
     "where_to_point": (
         "You do so under Plugins > nwo-toets > Location of the program nwo.",
         "Dat kan onder Plug-ins > nwo-toets > Locatie van het programma nwo.",

@@ -121,6 +121,13 @@ def draft():
     asked = {"FOLDER": str(OWN), "LAYERS": layers, "RESULT_COLUMNS": "kans", "WATER_SIDE": 2}
     asked |= {"SIGNAL_NORM": "1/30000", "LOWER_LIMIT": "1/10000", "TRAJECT": "16-1"}
     outputs = processing.run("nwo:init", asked)
+    # The dialog sends the default of each choice.
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("nwo:init")
+    asked["LOAD_EVENT"] = algorithm.parameterDefinition("LOAD_EVENT").defaultValue()
+    outputs["checks"] = [
+        algorithm.checkParameterValues(asked | more, processing.createContext())
+        for more in ({}, {"LOAD_EVENT": 0}, {"LOAD_EVENT": 1}, {"IPO_CLASS": 3})
+    ]
     project.removeMapLayers([layer.id() for layer in layers])
     return outputs
 

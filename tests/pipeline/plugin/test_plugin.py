@@ -131,6 +131,12 @@ def test_a_draft_of_open_layers_names_files_in_place_and_copies_the_rest(seen, w
     assert seen["rerun"]["trees"][0] == [AWKWARD, "gewoon"]  # it ran, with the layer's filter
 
 
+def test_the_dialog_makes_the_user_choose_the_load_event_of_a_primary_dike(seen):
+    (accepted, why), *chosen = seen["draft"]["checks"]
+    assert not accepted and "stormvloed of rivierafvoer" in why
+    assert [accepted for accepted, _ in chosen] == [True] * 3
+
+
 def test_a_rerun_replaces_the_result_that_the_map_holds_open(seen, work):
     rerun, folder = seen["rerun"], work / OWN / "results"
     assert rerun["held"] and rerun["trees"][1] == [AWKWARD]
