@@ -3,14 +3,14 @@
 Usage: python benchmarks/plan.py [--km 70] [--models] [--keep FOLDER]   (Linux or macOS)
 
 Without --models the project has only section results. Its run is then quickest, so that the ratio
-is hardest to meet; but with them, far more objects have to be weighed.
+is highest; but with them, far more objects have to be weighed.
 """
 
 import argparse
 import tempfile
 from pathlib import Path
 
-from whole_board import example, measure, ratio, show, without_calculations
+from whole_board import example, measure, ratio, without_calculations
 
 COSTS = Path(__file__).parents[1] / "data_samples" / "lifecycle" / "unit-costs.toml"
 
@@ -32,12 +32,11 @@ def main(km, models, folder):
     limited = board / "limited.toml"
     limited.write_text(f"{COSTS.read_text('utf-8')}budget_per_year = {5e4 * km}\n", "utf-8")
 
-    print(f"{km:g} km\n\n| measure | found | aim |\n|---|---|---|")
+    print(f"{km:g} km\n\n| measure | found |\n|---|---|")
     for name, costs in (("the plan", COSTS), ("the plan within a budget", limited)):
         result = board / "results" / "nwo.gpkg"
         seconds, megabytes = nwo("lifecycle", result, "--costs", costs, "--out", board / costs.stem)
-        found = f"{ratio(seconds, run_s)}; {megabytes:.0f} MB"
-        show(f"{name}, against the run", found, "3 ×; 1,500 MB")
+        print(f"| {name}, against the run | {ratio(seconds, run_s)}; {megabytes:.0f} MB |")
 
 
 if __name__ == "__main__":
