@@ -107,7 +107,14 @@ def measured_growth(earlier: Path, later: Path, years: float) -> pd.Series:
     if len(new) and old["height_m"].isna().all():
         raise InputError(f"{earlier}: gives no height to any tree of {later}. Check both files.")
     was, now = (t.get("height_source", pd.Series("register", new.index)) for t in (old, new))
-    return ((new["height_m"] - old["height_m"]) / years).where(was == now)
+    growth = ((new["height_m"] - old["height_m"]) / years).where(was == now)
+    if (lower := (growth < 0).sum()) > growth.count() / 2:
+        raise InputError(
+            f"{later}: {lower} of {growth.count()} trees are lower than in {earlier}, so the two "
+            "seem swapped. Give the latest result first, and the older one after --earlier. If "
+            "those trees were pruned, leave out --earlier."
+        )
+    return growth
 
 
 def _columns(database: Any, table: str) -> list[str]:

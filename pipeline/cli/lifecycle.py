@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from pipeline.calculators.plan import Plan
 
 
@@ -56,7 +58,7 @@ def _run(
     from pipeline.calculators.lifecycle import load_costs, section_strategies
     from pipeline.calculators.plan import plan_of_site
     from pipeline.calculators.section_table import records, write_csv
-    from pipeline.calculators.stored_site import measured_growth, read_site
+    from pipeline.calculators.stored_site import read_site
     from pipeline.errors import InputError
     from pipeline.support.console import print_json, print_table
     from pipeline.writers.plan import write_plan
@@ -67,7 +69,7 @@ def _run(
         raise InputError(f"{out}: give a folder for the plan, or a name that ends in .csv.")
     table_file, folder = (out, None) if suffix == ".csv" else (None, out)
     costs = load_costs(cost_file)
-    growth = measured_growth(earlier, result, years_between or 0) if earlier else None
+    growth = _growth(earlier, result, years_between or 0) if earlier else None
     stored = read_site(result, costs, growth)
 
     if as_json or not folder:
@@ -88,6 +90,20 @@ def _run(
     }
     tables = {name: records(rows) for name, rows in {"sections": table, **plain}.items()}
     return print_json(tables | {"notes": [say.note(*note) for note in plan.notes]})
+
+
+def _growth(earlier: Path, later: Path, years: float) -> "pd.Series":
+    from pipeline.calculators.stored_site import measured_growth
+    from pipeline.support.console import notice
+
+    growth = measured_growth(earlier, later, years)
+    if (taller := (growth > 0).sum()) <= (lower := (growth < 0).sum()):
+        notice(
+            f"warning: since {earlier}, {taller} tree(s) have grown and {lower} have become lower. "
+            "All that have not grown get growth_m_per_year. Check that --earlier names the older "
+            "result, and that the heights in both have the same source."
+        )
+    return growth
 
 
 def _print_plan(plan: "Plan", files: list[Path]) -> None:
