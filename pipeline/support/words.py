@@ -6,8 +6,8 @@ from importlib.resources import files
 
 
 @cache
-def words(language: str, package: str = __package__) -> dict[str, dict[str, str]]:
-    """By table of that package's words.toml. Ours has layers, columns, values and so on."""
+def words(language: str, package: str = "pipeline.support") -> dict[str, dict[str, str]]:
+    """By table of the package's words.toml, such as layers, columns, values and page."""
     tables = tomllib.loads(files(package).joinpath("words.toml").read_text("utf-8"))
     side = int(language == "nl")
     return {
