@@ -81,7 +81,7 @@ def _objects(layers: dict[str, pd.DataFrame]) -> pd.DataFrame:
         .assign(object_type=kind)
         for kind, zone in (("tree", "zone"), ("building", "zones"))
     ]
-    objects = pd.concat(parts, ignore_index=True).astype(dict.fromkeys([*KEY, "zone"], "str"))
+    objects = pd.concat(parts, ignore_index=True).astype(dict.fromkeys(KEY, "str"))
     return objects.sort_values(["traject", "chainage_m"], kind="stable")
 
 

@@ -22,6 +22,7 @@ class Passes:
     by_ground: pd.DataFrame
     by_source: pd.DataFrame
     at_high_r: pd.DataFrame  # of each that has one, the result with the highest r; highest first
+    high_r_in_same_category: pd.Series  # likewise its r, of the passes on that ground
     in_weak_section: int  # one that does not meet its requirement without objects
     fragile: int  # also of those that are not applicable
 
@@ -34,16 +35,17 @@ def high_r(results: pd.DataFrame) -> pd.Series:
 
 def passes(layers: dict[str, pd.DataFrame], objects: pd.DataFrame) -> Passes:
     rows = layers["results"].query("verdict == 'sufficient'")
-    rows = rows.join(objects.set_index(KEY)[["verdict", "chainage_m"]], on=KEY, rsuffix="_object")
     estimate = rows["basis"].mask(rows["passes_by"] == "rule", "rule")
     rows = rows.assign(source=rows["detailed_method"].fillna(estimate), high_r=high_r(rows))
-    passed = rows[rows["verdict_object"] == "sufficient"]
+    passed = objects.loc[objects["verdict"] == "sufficient", [*KEY, "chainage_m"]].merge(rows)
     highest = passed.dropna(subset="high_r").sort_values("high_r", ascending=False, kind="stable")
+    same = highest[highest["passes_by"] == "same_category"]
     is_weak = passed["category_ref"].isin(set(CATEGORIES) - set(MEETING_REQUIREMENT))
     return Passes(
         by_ground=_tally(rows, passed, "passes_by", _GROUNDS),
         by_source=_tally(rows, passed, "source", _SOURCES),
         at_high_r=highest.drop_duplicates(KEY),
+        high_r_in_same_category=same.drop_duplicates(KEY)["high_r"],
         in_weak_section=len(passed[is_weak].drop_duplicates(KEY)),
         fragile=int(objects["fragile"].sum()),
     )
@@ -52,9 +54,11 @@ def passes(layers: dict[str, pd.DataFrame], objects: pd.DataFrame) -> Passes:
 def _tally(
     rows: pd.DataFrame, passed: pd.DataFrame, column: str, order: tuple[str, ...]
 ) -> pd.DataFrame:
-    verdicts = rows.groupby([column, "mechanism"]).size().unstack(fill_value=0)
-    verdicts = verdicts.reindex([name for name in order if name in verdicts.index])
     firmness = pd.Index(order).get_indexer(passed[column])
     weakest = passed.iloc[firmness.argsort()].drop_duplicates(KEY, keep="last")
-    objects = weakest[column].value_counts().reindex(verdicts.index, fill_value=0)
-    return pd.concat([objects.rename("objects"), verdicts[rows["mechanism"].unique()]], axis=1)
+    counts = {"objects": weakest[column].value_counts()}
+    counts |= {
+        code: own.value_counts() for code, own in rows.groupby("mechanism", sort=False)[column]
+    }
+    table = pd.DataFrame(counts).reindex(order).dropna(how="all")
+    return table.fillna(0).astype(int)

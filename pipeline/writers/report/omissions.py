@@ -20,6 +20,7 @@ from pipeline.support.messages import (
     survey,
     vrtool,
 )
+from pipeline.writers.report.grounds import KEY
 from pipeline.writers.report.problems import Problem
 
 _OBJECTS_MAY_LACK = (
@@ -80,6 +81,7 @@ def omissions(
     layers: dict[str, pd.DataFrame], objects: pd.DataFrame, found: list[Problem], asked: list[str]
 ) -> Omissions:
     """`asked` are the mechanisms that are assessed. Each problem goes to one of three lists."""
+    results = layers["results"]
     about_models, about_input, others = [], [], []
     for problem in found:
         if problem.is_any_of(_MODELS_NOT_USED):
@@ -96,10 +98,12 @@ def omissions(
     ]
     return Omissions(
         gaps=[gap for gap in gaps if gap.length_m > GAP_M],
-        unknown_zone=int(objects["zone"].str.contains("unknown").sum()),
+        unknown_zone=len(results[results["zone"] == "unknown"].drop_duplicates(KEY)),
         out_of_reach=int(objects["zone"].eq("outside").sum()),
         may_lack_objects=any(problem.is_any_of(_OBJECTS_MAY_LACK) for problem in about_input),
-        models=_model_use(layers["models"], layers["sections"]) if "models" in layers else ModelUse(),
+        models=_model_use(layers["models"], layers["sections"])
+        if "models" in layers
+        else ModelUse(),
         about_models=about_models,
         about_input=about_input,
         other_problems=others,

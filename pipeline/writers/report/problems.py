@@ -14,6 +14,10 @@ class Variant:
     values: list[str]  # those in which the messages of its problem differ
     ids: list[str]  # of the objects that it is about
 
+    def __bool__(self) -> bool:
+        """Messages that differ in English can be the same in Dutch."""
+        return bool(self.values or self.ids)
+
 
 @dataclass(frozen=True)
 class Problem:

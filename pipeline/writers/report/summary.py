@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pipeline.support.words import words
 from pipeline.writers.report.answer import Flooding
 from pipeline.writers.report.findings import UNDECIDED, Findings
+from pipeline.writers.report.grounds import Passes
 from pipeline.writers.report.omissions import Omissions
 from pipeline.writers.report.wording import Wording
 
@@ -105,12 +106,21 @@ def _passes(found: Findings, say: Wording) -> Iterator[str]:
             counts = table["objects"].sort_values(ascending=False, kind="stable")
             parts = [say(f"by_{key}.{name}", n=n) for name, n in counts[counts > 0].items()]
             yield say(f"summary.by_{key}", n=sufficient, parts=say.listed(parts))
-    if len(high := passes.at_high_r):
-        yield say("summary.high_r", n=len(high), r=say.factor(high["high_r"].max()))
+    if len(passes.at_high_r):
+        yield high_passes(passes, say)
     if passes.in_weak_section:
         yield say("summary.weak_section", n=passes.in_weak_section)
     if passes.fragile:
         yield say("summary.fragile", n=passes.fragile)
+
+
+def high_passes(passes: Passes, say: Wording) -> str:
+    factors = {"high_r": passes.at_high_r["high_r"], "high_r_same": passes.high_r_in_same_category}
+    return " ".join(
+        say(f"summary.{key}", n=len(r), r=say.factor(r.max()))
+        for key, r in factors.items()
+        if len(r)
+    )
 
 
 def _omissions(found: Findings, say: Wording) -> Iterator[str]:

@@ -24,8 +24,9 @@ function sorted(rows, name, column, direction) {
 }
 
 // Returns a function that sets the rows to show. `object` gives the object of a row, or -1.
-// Print has the first `printed` rows, without the `unprinted` columns; or what the reader has selected.
-function addTable(id, table, columns, { object, order, searchable = true, printed = 0, unprinted = "" } = {}) {
+// Print has what the reader has selected, or else the first `printed` rows that are `worthPrinting`.
+// It leaves out the `unprinted` columns.
+function addTable(id, table, columns, { object, order, searchable = true, printed = 0, worthPrinting = () => true, unprinted = "" } = {}) {
   columns = columns.split(" ").filter((name) => table.columns[name]?.some(known));
   const home = document.getElementById(id), body = html("tbody");
   if (!table.length) {
@@ -44,9 +45,9 @@ function addTable(id, table, columns, { object, order, searchable = true, printe
   const back = turn(words.page.previous, -1), on = turn(words.page.next, 1);
   const search = html("input", { type: "search", placeholder: words.page.search, "aria-label": words.page.search, oninput: () => select() });
   const headers = columns.map((name) => html("th", { class: classes(isNumber(name) && "number", onScreenOnly(name)) }, html("button", {
-    class: "plain", type: "button",
+    class: "plain screen", type: "button",
     onclick: () => { [by, direction] = [name, by === name ? -direction : 1]; select(); },
-  })));
+  }), html("span", { class: "print" }, heading(name)))); // a button is not repeated on each page
 
   function cell(name, n) {
     const value = asCell(name, table.columns[name][n]), index = name === "object_id" && object ? object(n) : -1;
@@ -65,11 +66,13 @@ function addTable(id, table, columns, { object, order, searchable = true, printe
   function select() {
     rows = chosen.filter(matching(search.value));
     if (by) rows = sorted(rows, by, table.columns[by], direction);
-    home.classList.toggle("screen", !printed && rows.length === table.length);
+    home.classList.toggle("screen", rows.length === table.length && !(printed && rows.some(worthPrinting)));
     draw(0);
   }
   function drawForPrint() {
+    select();
     const isSelection = rows.length < table.length, { selection, shortened } = home.closest("main").dataset;
+    if (!isSelection) rows = rows.filter(worthPrinting);
     size = isSelection ? Math.max(printed, PRINTED_SELECTION) : printed;
     extent.textContent = [
       isSelection && say(selection, { chosen: fixed(rows.length, 0), all: fixed(table.length, 0) }),
@@ -78,7 +81,7 @@ function addTable(id, table, columns, { object, order, searchable = true, printe
     draw(0);
   }
   addEventListener("beforeprint", drawForPrint);
-  addEventListener("afterprint", () => { size = PAGE_ROWS; draw(0); });
+  addEventListener("afterprint", () => { size = PAGE_ROWS; select(); });
   home.append(
     html("div", { class: "controls" }, searchable && search, range, back, on), extent,
     html("div", { class: "scroll" }, html("table", {}, html("thead", {}, html("tr", {}, headers)), body)));
