@@ -13,6 +13,8 @@ from geo.dike import LINE_TYPES
 from pipeline.support.dutch import in_dutch
 from pipeline.support.words import words
 from pipeline.writers import legends
+from pipeline.writers.entry_names import name_entries
+from pipeline.writers.report.grounds import high_r
 from pipeline.writers.report.map_data import map_tables
 
 _KEY = ["object_type", "object_id"]
@@ -95,9 +97,11 @@ def page_data(
         tables[name] = pd.DataFrame(layers[name]).filter(_TABLES[name].split())
         if name in _PER_OBJECT:
             tables[name]["object"] = index.get_indexer(pd.MultiIndex.from_frame(layers[name][_KEY]))
+    tables["results"]["high_r"] = high_r(layers["results"])
     tables["catalogue"]["in_use"] = tables["catalogue"]["id"].isin(
         set(tables["results"]["event_tree"].unique())
     )
+    name_entries(tables, page_words(language))
     tables["profile_points"], tables["objects"]["points"] = _profile_points(profiles["geometry"])
     if with_map:
         places, tables["shapes"], tables["shape_points"] = map_tables(layers, objects)
