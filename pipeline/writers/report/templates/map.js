@@ -61,7 +61,7 @@ function mapLegend(dike, { rows, verdicts, mechanism, ground }, stretches, step,
   const unplaced = rows.filter((n) => !known(tables.objects.columns.chainage_m[n])).length;
   const far = rows.filter((n) => isFar(n, verdicts[n])).length, filtered = rows.length < verdicts.length;
   const keys = [
-    Object.entries(page.legends.verdict).map(([name, [fill, text]]) => html("span", { class: "on-paper" }, dot(fill, !!stretches), text)),
+    Object.entries(page.legends.verdict).map(([name, [fill, text]]) => html("span", { class: "print" }, dot(fill, !!stretches), text)),
     stretches && key(sample("empty"), words.map[filtered ? "none_shown" : "no_objects"]),
     stretches?.some(({ hiding }) => hiding) && key(sample("hiding"), words.map.hiding),
     !stretches && (ground === "zones"
@@ -76,7 +76,7 @@ function mapLegend(dike, { rows, verdicts, mechanism, ground }, stretches, step,
     unplaced && say(words.map.unplaced, fixed(unplaced, 0))];
   return [
     html("p", { class: "legend" }, keys),
-    html("p", { class: "note" }, notes.filter(Boolean).join(" "), stretches && html("span", { class: "on-screen" }, ` ${words.map.zoom_in}`))];
+    html("p", { class: "note" }, notes.filter(Boolean).join(" "), stretches && html("span", { class: "screen" }, ` ${words.map.zoom_in}`))];
 }
 
 // A Leaflet map in the element of this id, with its legend. `draw(choice)` shows what the form asks.
