@@ -36,6 +36,7 @@ class Flooding:
     low: str
     high: str
     rows: list[dict[str, Any]]  # per mechanism, and `all`
+    mechanisms_that: dict[str, list[str]]  # `lack` a probability, `are_partial`, `exceed` a share
     scale: Scale | None
 
 
@@ -70,8 +71,19 @@ def _flooding(
         low=one_in(total["p_with_low"], language),
         high=one_in(total["p_with"], language),
         rows=rows,
+        mechanisms_that=_mechanisms_that(assembly[assembly["mechanism"] != "all"]),
         scale=_scale(total | traject, language) if pd.notna(total["p_with"]) else None,
     )
+
+
+def _mechanisms_that(parts: pd.DataFrame) -> dict[str, list[str]]:
+    lacks = parts["p_with"].isna()
+    chosen = {
+        "lack": lacks,
+        "are_partial": parts["partial"] & ~lacks,
+        "exceed": parts["grade_with_low"].isin(FAILING_GRADES),
+    }
+    return {name: list(parts.loc[rows, "mechanism"]) for name, rows in chosen.items() if rows.any()}
 
 
 def _standing(total: dict[Any, Any]) -> str:

@@ -7,6 +7,7 @@ from datetime import date
 
 import pandas as pd
 
+from assessment.assembly.traject import whole_length
 from pipeline.support.words import words
 from pipeline.writers.report.answer import one_in
 from pipeline.writers.report.wording import UNKNOWN, Wording
@@ -38,7 +39,9 @@ def assumptions(
     said = {
         "method": [say(f"assumed.{kind}") for kind, is_there in kinds.items() if is_there]
         + [say("assumed.unofficial")],
-        "norms": [_norms(traject, layers["sections"], say) for _, traject in trajects.iterrows()],
+        "norms": [
+            _norms(traject, layers["sections"], say) for traject in trajects.to_dict("records")
+        ],
         "reach": [say("assumed.reach", crs=info["crs"], **settings)],
         "bounds": [say("assumed.bounds", **settings)],
     }
@@ -52,8 +55,8 @@ def assumptions(
     return said
 
 
-def _norms(traject: pd.Series, sections: pd.DataFrame, say: Wording) -> str:
-    blanks = {"traject": traject["traject"], "length": say.length(traject["length_m"])}
+def _norms(traject: dict, sections: pd.DataFrame, say: Wording) -> str:
+    blanks = {"traject": traject["traject"], "length": say.length(whole_length(traject))}
     if pd.notna(traject["ipo_class"]):
         return say("assumed.ipo_class", ipo_class=traject["ipo_class"], **blanks)
     norms = say(

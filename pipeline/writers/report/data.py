@@ -38,8 +38,8 @@ _TABLES = {
     "measures": """rank mechanism section_id step steps action cause r r_after category_after gain
         section_passes prune_to_m""",
     "survey": "rank fact mechanism section_id objects passes in_words also_waits_for address",
-    "sections": """traject mechanism section_id from_m to_m p_ref category_ref objects r p_with
-        category_with p_added""",
+    "sections": """traject mechanism section_id from_m to_m p_ref factor_ref category_ref objects r
+        p_with category_with p_added""",
     "clusters": """cluster_id mechanism object_type zone objects sections governing_object_id
         section_highest section_lowest r_detailed sections_decided""",
     "worklist": "cluster_id mechanism section_id object_type zone situation object_id p_ref",

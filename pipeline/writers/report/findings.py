@@ -26,7 +26,7 @@ class Findings:
     trajects: pd.DataFrame
     counts: pd.DataFrame  # per verdict: `tree`, `building` and `total`
     by_mechanism: pd.DataFrame  # per verdict, a column per mechanism
-    overruled: int  # objects
+    overruled: dict[str, int]  # objects, by their verdict once the engineer's own count
     failing: pd.DataFrame  # the results that are insufficient, along the dike
     undecided: pd.DataFrame  # the objects that are open, along the dike
     waiting: list[dict]  # per `verdict` and `reason`: the number of results by `mechanisms`
@@ -48,7 +48,6 @@ def findings(layers: dict[str, pd.DataFrame], info: pd.Series) -> Findings:
     failing = results[results["verdict"] == "insufficient"]
     undecided = objects[objects["verdict"].isin(UNDECIDED)]
     waits = undecided[KEY].merge(results[[*KEY, "waits_for"]].dropna())
-    overruled = results.dropna(subset="override_verdict") if "overrides" in layers else results[:0]
     measures = layers.get("measures", pd.DataFrame(columns=[*KEY, "action"]))
     return Findings(
         assessed=assessed,
@@ -57,7 +56,7 @@ def findings(layers: dict[str, pd.DataFrame], info: pd.Series) -> Findings:
         trajects=layers["trajects"],
         counts=counts.assign(total=counts.sum(axis=1)),
         by_mechanism=_per_verdict(results, "mechanism", assessed),
-        overruled=len(overruled.drop_duplicates(KEY)),
+        overruled=_overruled(layers),
         failing=objects[[*KEY, "chainage_m"]].merge(failing),
         undecided=undecided,
         waiting=_waiting(results, language),
@@ -83,6 +82,13 @@ def _objects(layers: dict[str, pd.DataFrame]) -> pd.DataFrame:
     ]
     objects = pd.concat(parts, ignore_index=True).astype(dict.fromkeys(KEY, "str"))
     return objects.sort_values(["traject", "chainage_m"], kind="stable")
+
+
+def _overruled(layers: dict[str, pd.DataFrame]) -> dict[str, int]:
+    if "overrides" not in layers:  # a column of that name would then be the user's
+        return {}
+    own = [v for name in ("trees", "buildings") for v in layers[name]["override_verdict"].dropna()]
+    return {verdict: own.count(verdict) for verdict in VERDICTS if verdict in own}
 
 
 def _per_verdict(rows: pd.DataFrame, column: str, values: list[str]) -> pd.DataFrame:

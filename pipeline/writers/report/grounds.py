@@ -41,9 +41,10 @@ def passes(layers: dict[str, pd.DataFrame], objects: pd.DataFrame) -> Passes:
     highest = passed.dropna(subset="high_r").sort_values("high_r", ascending=False, kind="stable")
     same = highest[highest["passes_by"] == "same_category"]
     is_weak = passed["category_ref"].isin(set(CATEGORIES) - set(MEETING_REQUIREMENT))
+    columns = ["objects", *layers["results"]["mechanism"].unique()]
     return Passes(
-        by_ground=_tally(rows, passed, "passes_by", _GROUNDS),
-        by_source=_tally(rows, passed, "source", _SOURCES),
+        by_ground=_tally(rows, passed, "passes_by", _GROUNDS).filter(columns),
+        by_source=_tally(rows, passed, "source", _SOURCES).filter(columns),
         at_high_r=highest.drop_duplicates(KEY),
         high_r_in_same_category=same.drop_duplicates(KEY)["high_r"],
         in_weak_section=len(passed[is_weak].drop_duplicates(KEY)),
@@ -57,8 +58,6 @@ def _tally(
     firmness = pd.Index(order).get_indexer(passed[column])
     weakest = passed.iloc[firmness.argsort()].drop_duplicates(KEY, keep="last")
     counts = {"objects": weakest[column].value_counts()}
-    counts |= {
-        code: own.value_counts() for code, own in rows.groupby("mechanism", sort=False)[column]
-    }
+    counts |= {code: own.value_counts() for code, own in rows.groupby("mechanism")[column]}
     table = pd.DataFrame(counts).reindex(order).dropna(how="all")
     return table.fillna(0).astype(int)

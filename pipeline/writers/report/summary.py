@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from pipeline.support.words import words
 from pipeline.writers.report.answer import Flooding
+from pipeline.writers.report.data import page_words
 from pipeline.writers.report.findings import UNDECIDED, Findings
 from pipeline.writers.report.grounds import Passes
 from pipeline.writers.report.omissions import Omissions
@@ -56,7 +57,9 @@ def _scope(found: Findings, say: Wording) -> Iterator[str]:
             mechanisms=say.mechanisms(found.assessed),
         )
     if found.overruled:
-        yield say("summary.overruled", n=found.overruled)
+        names = page_words(say.language)["values"]
+        parts = [f"{names[verdict]}: {say.number(n)}" for verdict, n in found.overruled.items()]
+        yield say("summary.overruled", n=sum(found.overruled.values()), parts=", ".join(parts))
 
 
 def _insufficient(found: Findings, say: Wording) -> Iterator[str]:
@@ -82,10 +85,10 @@ def _floodings(found: Findings, say: Wording) -> Iterator[str]:
         for overall, standings in _OVERALL.items():
             if ids := [each.traject for each in found.floodings if each.standing in standings]:
                 yield say(f"overall.{overall}", n=len(ids), ids=say.listed(ids, _MOST_NAMES))
-    if ids := list(found.trajects.dropna(subset="ipo_class")["traject"]):
-        yield say("overall.regional", n=len(ids), ids=say.listed(ids, _MOST_NAMES))
     if found.trial and found.floodings:
         yield say("overall.trial")
+    if ids := list(found.trajects.dropna(subset="ipo_class")["traject"]):
+        yield say("overall.regional", n=len(ids), ids=say.listed(ids, _MOST_NAMES))
 
 
 def in_words(flooding: Flooding, say: Wording) -> str:
@@ -96,7 +99,11 @@ def in_words(flooding: Flooding, say: Wording) -> str:
         return conclusion
     chance = say("small.one" if flooding.low == flooding.high else "small.range", **values)
     key = "summary.chance_partial" if flooding.partial else "summary.chance"
-    return f"{conclusion} {say(key, chance=chance, **values)}"
+    remarks = [
+        say(f"mechanisms_that.{name}", n=len(codes), codes=say.listed(codes))
+        for name, codes in flooding.mechanisms_that.items()
+    ]
+    return " ".join([conclusion, say(key, chance=chance, **values), *remarks])
 
 
 def _passes(found: Findings, say: Wording) -> Iterator[str]:
@@ -105,7 +112,7 @@ def _passes(found: Findings, say: Wording) -> Iterator[str]:
         for key, table in (("ground", passes.by_ground), ("source", passes.by_source)):
             counts = table["objects"].sort_values(ascending=False, kind="stable")
             parts = [say(f"by_{key}.{name}", n=n) for name, n in counts[counts > 0].items()]
-            yield say(f"summary.by_{key}", n=sufficient, parts=say.listed(parts))
+            yield say(f"summary.by_{key}", n=sufficient, parts="; ".join(parts))
     if len(passes.at_high_r):
         yield high_passes(passes, say)
     if passes.in_weak_section:

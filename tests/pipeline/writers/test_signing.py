@@ -103,8 +103,8 @@ def test_every_figure_of_the_summary_is_that_counted_by_hand(layers):
     assert said["insufficient"].startswith("1 tree fails,") and "(STBI: 1)" in said["insufficient"]
     for figure in (
         "Why 3 objects pass",
-        "2 only because the section's category stays the same and 1 by a low risk class.",
-        "2 by a supplied result and 1 at least in part by a published estimate.",
+        "2 only because the section's category stays the same; 1 by a low risk class.",
+        "2 by a supplied result; 1 at least in part by a published estimate.",
         "1 object passes at a high r: it may make failure of its section up to 22.3 times",
         "For 1 that is in a section that misses its requirement (r up to 22.3).",
         "2 stand in a section of category IVv or worse",
@@ -118,7 +118,19 @@ def test_every_figure_of_the_summary_is_that_counted_by_hand(layers):
     assert "1 object to remove" in said["next"]
     # Four stretches per section: 4 * (2.77 + 9 + 5 + 0.35)e-4 = 1/146, against 1/30,000.
     assert "does not meet its lower limit of 1/30,000, not even without" in said["flooding"]
-    assert "without them, of 1/146. What is missing can only add" in said["flooding"]
+    assert said["flooding"].endswith(
+        "without them, of 1/146. What is missing can only add to that. There is no probability for "
+        "STBU, STPH, STMI, GEKB and GEBU. The probability of STBI is incomplete. With the objects, "
+        "STBI exceeds its share of the norm."
+    )
+
+
+def test_an_own_verdict_is_told_beside_the_counts(layers):
+    own = layers["trees"]["object_id"].map({"same": "insufficient", "waits": "sufficient"})
+    layers["trees"]["override_verdict"], layers["buildings"]["override_verdict"] = own, None
+    assert "own verdict" not in told(layers)["scope"]  # the user's column
+    said = told(layers | {"overrides": pd.DataFrame()})
+    assert said["scope"].endswith("own verdict (insufficient: 1, sufficient: 1).")
 
 
 def test_an_object_counts_once_by_its_weakest_pass_and_only_if_it_passes_all(layers):

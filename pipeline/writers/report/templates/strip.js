@@ -11,7 +11,8 @@ function addStrips() {
 function strip(traject, length) {
   const results = tables.results.columns, objects = tables.objects.columns;
   const sections = rowsWith("sections", "traject", traject).filter((row) => "from_m" in row);
-  const mechanisms = [...new Set(results.mechanism)];
+  const assessed = results.mechanism.filter((_, n) => objects.traject[results.object[n]] === traject);
+  const mechanisms = [...new Set(assessed.length ? assessed : sections.map((row) => row.mechanism))];
   // Only the stretch that has sections or objects, which may be a small part of the traject.
   const chainages = [...objects.chainage_m.filter((_, n) => objects.traject[n] === traject && objects.zone[n] !== "outside"),
     ...sections.flatMap((row) => [row.from_m, row.to_m])];
