@@ -52,7 +52,7 @@ ESTIMATE_BELIED = Sentence(
     "It passes {mechanism} by the catalogue's estimate, but would not by the two-dimensional "
     "calculation. See the layer `calculated`, and review that estimate.",
     "Voldoet voor {mechanism} volgens de schatting in de catalogus, maar niet volgens de "
-    "tweedimensionale berekening. Zie de tabel Berekeningen, en beoordeel die schatting opnieuw.",
+    "tweedimensionale berekening. Zie het objectblad, en beoordeel die schatting opnieuw.",
 )
 
 # Reasons of entries that the catalogue no longer has.

@@ -28,5 +28,5 @@ ESTIMATE_BELIED = Sentence(
     "It passes {mechanism} by the catalogue's estimate, but would not by our calculation. See the "
     "layer `calculated`, and review that estimate.",
     "Voldoet voor {mechanism} volgens de schatting in de catalogus, maar niet volgens de "
-    "berekening. Zie de tabel Berekeningen, en beoordeel die schatting opnieuw.",
+    "berekening. Zie het objectblad, en beoordeel die schatting opnieuw.",
 )
