@@ -222,8 +222,8 @@ WORDS = {
     "sheet_tool": ("Open an object's sheet with a click", "Objectblad openen met een klik"),
     "writing_sheet": ("Writing the sheet", "Objectblad schrijven"),
     "no_object": (
-        "There is no assessed tree or building here.",
-        "Hier staat geen getoetste boom en geen getoetst gebouw.",
+        "There is no assessed tree or building here. Zoom in if need be.",
+        "Hier staat geen getoetste boom en geen getoetst gebouw. Zoom zo nodig in.",
     ),
     # The program
     "program": ("Location of the program nwo", "Locatie van het programma nwo"),

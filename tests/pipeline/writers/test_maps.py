@@ -99,7 +99,7 @@ def counts(page, name="map"):
 def test_the_stretches_follow_the_filters_and_hide_nothing_open_under_a_pass(page, run):
     assert [colour_at(page, run, -4.5, km * 1000) for km in (0.5, 4.5)] == [PASSED, OPEN]
     assert counts(page) == ["2 sufficient", "2 assess_further,1 sufficient"]
-    assert colour_at(page, run, -4.5, 2500, -50) == "#ffffff"  # where a band would be
+    assert colour_at(page, run, -4.5, 3500, -50) == "#ffffff"  # where a band would be
     expect(page.locator("#map-legend")).to_contain_text("zonder ligging: 1.")
 
     page.uncheck("[value=assess_further]")
@@ -159,8 +159,9 @@ def in_qgis(run, qgis_python):
     write_qgis_project(folder / "older.qgs", older, "nl", "older", ["STBI"], [])
     views = {
         "whole": (70_000, *in_utm(3000)),
+        "start": (10_000, *in_utm(750)),
         "open": (70_000, *in_utm(4850)),
-        "empty": (70_000, *in_utm(2500, -50)),
+        "empty": (70_000, *in_utm(3500, -50)),
         "open tree": (2000, *in_utm(4150, 16)),
         "open tree, far": (70_000, *in_utm(4150, 16)),
         "slope": (1000, *in_utm(2500, -50)),
@@ -178,7 +179,9 @@ def test_qgis_shows_stretches_from_afar_and_objects_from_near(in_qgis):
     assert in_qgis["empty"]["colour"] not in (OPEN, PASSED)
     assert in_qgis["piping"]["colour"] == legends.VERDICTS["no_reference"].colour
     marks = [f"{TRAJECT}\nkm 0", "km 2", "km 4", "km 6"]
-    assert in_qgis["whole"]["labels"] == sorted(["2", "2", *marks, "vak 7", "c"])
+    names = ("vak 7", SECTION, "c")  # which of these have room depends on the font
+    assert [text for text in in_qgis["whole"]["labels"] if text not in names] == ["2", "2", *marks]
+    assert "vak 7" in in_qgis["start"]["labels"]
     assert {"km 4,1", "km 4,2", SECTION} == set(in_qgis["open tree"]["labels"])
 
 
