@@ -13,7 +13,7 @@ _OVER_THE_MIDDLE = _OVER_POINT | {
     "geometryGeneratorType": "PointGeometry",
     "geometryGenerator": "line_interpolate_point($geometry, length($geometry) / 2)",
 }
-_RIGHT_OF_LINE = {"placement": "2", "placementFlags": "4"}
+_BESIDE_THE_LINE = {"placement": "2", "placementFlags": "6"}
 
 
 def stretch_style(language: str, mechanism: str, suffix: str = "") -> Element:
@@ -84,7 +84,7 @@ def name_sections(root: Element, language: str) -> None:
     prefix = qml.quoted(words(language)["map"]["section"].format(""))
     text = f"concat(if(regexp_match(\"section_id\", '^[0-9]'), {prefix}, ''), \"section_id\")"
     font = {"fontItalic": "1", "textColor": ink}
-    qml.label(root, text, font, _RIGHT_OF_LINE | {"dist": "7", "priority": "4"})
+    qml.label(root, text, font, _BESIDE_THE_LINE | {"dist": "8", "priority": "4"})
 
 
 def _ticks(line: Element, colour: str, size_mm: float, level: int, **by: str) -> None:
