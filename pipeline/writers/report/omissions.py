@@ -27,8 +27,8 @@ _OBJECTS_MAY_LACK = (
     *(reading.INCOMPLETE_ACCEPTED, scanning.SPARSE),
     *(scanning.UNCOVERED, scanning.UNCOVERED_SOMEWHERE),
 )
-_MODELS_NOT_USED = (
-    *(models.NOT_USED, vrtool.TRIALS_LEFT_OUT, vrtool.MODELS_LACKING),
+_MODELS_UNREAD = (
+    *(vrtool.TRIALS_LEFT_OUT, vrtool.MODELS_LACKING),
     *(vrtool.WITHOUT_MODELS, vrtool.SPARE_MODELS),
 )
 _INPUT_NOT_USED = (
@@ -72,6 +72,7 @@ class Omissions:
     out_of_reach: int
     may_lack_objects: bool
     models: ModelUse
+    models_unread: bool  # there are others than those, which are missing or left out
     about_models: list[Problem]
     about_input: list[Problem]
     other_problems: list[Problem]
@@ -84,7 +85,7 @@ def omissions(
     results = layers["results"]
     about_models, about_input, others = [], [], []
     for problem in found:
-        if problem.is_any_of(_MODELS_NOT_USED):
+        if problem.is_any_of((models.NOT_USED, *_MODELS_UNREAD)):
             about_models.append(problem)
         elif problem.is_any_of(_INPUT_NOT_USED):
             about_input.append(problem)
@@ -104,6 +105,7 @@ def omissions(
         models=_model_use(layers["models"], layers["sections"])
         if "models" in layers
         else ModelUse(),
+        models_unread=any(problem.is_any_of(_MODELS_UNREAD) for problem in about_models),
         about_models=about_models,
         about_input=about_input,
         other_problems=others,

@@ -153,7 +153,7 @@ def model_use(omitted: Omissions, say: Wording) -> Iterator[str]:
     use = omitted.models
     if use.models_unused:
         yield say("summary.models", n=use.models_unused, all=use.models)
-    elif omitted.about_models:
+    if omitted.models_unread:
         yield say("summary.some_models")
     if lacking := use.sections_unused + use.sections_without:
         yield say("summary.not_calculated", n=lacking, **vars(use))

@@ -43,8 +43,8 @@ class Wording(PageWording):
         return self.number(value, ",.6g") if isinstance(value, float) else str(value)
 
     def factor(self, r: float) -> str:
-        """To three digits."""
-        return self.number(float(f"{r:.3g}"), ",.9g")
+        """To three digits. Thousands are not grouped, or 6.050 could be taken for 6."""
+        return self.number(float(f"{r:.3g}"), ".9g")
 
     def length(self, metres: float) -> str:
         if metres < 1000:

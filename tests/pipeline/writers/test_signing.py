@@ -119,8 +119,8 @@ def test_every_figure_of_the_summary_is_that_counted_by_hand(layers):
     # Four stretches per section: 4 * (2.77 + 9 + 5 + 0.35)e-4 = 1/146, against 1/30,000.
     assert "does not meet its lower limit of 1/30,000, not even without" in said["flooding"]
     assert said["flooding"].endswith(
-        "without them, of 1/146. What is missing can only add to that. There is no probability for "
-        "STBU, STPH, STMI, GEKB and GEBU. The probability of STBI is incomplete. With the objects, "
+        "without them, of 1/146. What is missing can only add to that. The probability of "
+        "STBU, STPH, STMI, GEKB and GEBU is missing. The probability of STBI is incomplete. "
         "STBI exceeds its share of the norm."
     )
 

@@ -19,7 +19,7 @@ function openSheet(index) {
 // What a printed report has of each table. The others are printed only if a reader has searched them.
 const IN_PRINT = {
   survey: { printed: 15, unprinted: "passes also_waits_for" },
-  measures: { printed: 200, unprinted: "step steps cause category_after section_passes", worthPrinting: (n) => tables.measures.columns.action[n] !== "examine" },
+  measures: { printed: 200, unprinted: "step steps cause category_after gain section_passes", worthPrinting: (n) => tables.measures.columns.action[n] !== "examine" },
   sections: { printed: 300, unprinted: "p_added" },
   robustness: { printed: 10 },
   overrides: { printed: Infinity },
