@@ -8,6 +8,10 @@ from assessment.primary.simple import risk_class
 from assessment.terms import CATEGORIES, MEETING_REQUIREMENT, RISK_CLASSES
 
 KEY = ["object_type", "object_id"]
+_OF_RESULT = [
+    *("traject", "zone", "mechanism", "section_id", "category_ref", "category_with"),
+    *("verdict", "passes_by", "detailed_method", "basis", "r_detailed"),
+]
 # Both run from the firmest to the weakest.
 _GROUNDS = ("requirement", "risk_class", "rule", "judgement", "same_category")
 _SOURCES = ("supplied", "calculated", "qualitative", "rule", "user", "published", "default")
@@ -34,14 +38,15 @@ def high_r(results: pd.DataFrame) -> pd.Series:
 
 
 def passes(layers: dict[str, pd.DataFrame], objects: pd.DataFrame) -> Passes:
-    rows = layers["results"].query("verdict == 'sufficient'")
+    results = layers["results"]
+    rows = results.loc[results["verdict"] == "sufficient", [*KEY, *_OF_RESULT]]
     estimate = rows["basis"].mask(rows["passes_by"] == "rule", "rule")
     rows = rows.assign(source=rows["detailed_method"].fillna(estimate), high_r=high_r(rows))
     passed = objects.loc[objects["verdict"] == "sufficient", [*KEY, "chainage_m"]].merge(rows)
     highest = passed.dropna(subset="high_r").sort_values("high_r", ascending=False, kind="stable")
     same = highest[highest["passes_by"] == "same_category"]
     is_weak = passed["category_ref"].isin(set(CATEGORIES) - set(MEETING_REQUIREMENT))
-    columns = ["objects", *layers["results"]["mechanism"].unique()]
+    columns = ["objects", *results["mechanism"].unique()]
     return Passes(
         by_ground=_tally(rows, passed, "passes_by", _GROUNDS).filter(columns),
         by_source=_tally(rows, passed, "source", _SOURCES).filter(columns),

@@ -44,10 +44,10 @@ function addTable(id, table, columns, { object, order, searchable = true, printe
   const turn = (text, pages) => html("button", { type: "button", onclick: () => draw(first + pages * size) }, text);
   const back = turn(words.page.previous, -1), on = turn(words.page.next, 1);
   const search = html("input", { type: "search", placeholder: words.page.search, "aria-label": words.page.search, oninput: () => select() });
-  const headers = columns.map((name) => html("th", { class: classes(isNumber(name) && "number", onScreenOnly(name)) }, html("button", {
+  const headers = columns.map((name) => html("th", { class: classes(isNumber(name) && "number", onScreenOnly(name)), "data-heading": heading(name) }, html("button", {
     class: "plain screen", type: "button",
     onclick: () => { [by, direction] = [name, by === name ? -direction : 1]; select(); },
-  }), html("span", { class: "print" }, heading(name)))); // a button is not repeated on each page
+  })));
 
   function cell(name, n) {
     const value = asCell(name, table.columns[name][n]), index = name === "object_id" && object ? object(n) : -1;
