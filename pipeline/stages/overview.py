@@ -69,9 +69,9 @@ def _stretches(dike: Dike, placed: pd.DataFrame, length_m: int) -> pd.DataFrame:
     lines = shapely.simplify(span_lines(dike.line, start, end), _TOLERANCE_M)
     stretch = (placed["chainage_m"].to_numpy() // length_m).clip(0, len(start) - 1).astype(int)
     mechanisms = placed["mechanism"].cat
-    counts = np.zeros((len(mechanisms.categories), len(start), len(VERDICTS)), int)
-    np.add.at(counts, (mechanisms.codes.to_numpy(), stretch, placed["rank"].to_numpy()), 1)
-    counts = counts.reshape(-1, len(VERDICTS))
+    row = mechanisms.codes.to_numpy(int) * len(start) + stretch
+    counts = np.zeros((len(mechanisms.categories) * len(start), len(VERDICTS)), int)
+    np.add.at(counts, (row, placed["rank"].to_numpy()), 1)
     worst = pd.Series(np.array(VERDICTS)[(counts > 0).argmax(axis=1)], dtype="str")
     each = np.tile(np.arange(len(start)), len(mechanisms.categories))
     return pd.DataFrame(

@@ -62,7 +62,7 @@ def label(
     badge: bool = False,
     **by: str,
 ) -> None:
-    """Label what is drawn, as plain text in a white rim. A `badge` has a box, and is never left out."""
+    """Label what is drawn, as plain text in a white rim. A `badge` has a box, and always shows."""
     settings = _label_settings(root)
     text = {"fieldName": expression, "isExpression": "1", "allowHtml": "0"}
     text |= {"fontSize": "8", "fontWeight": "50"}

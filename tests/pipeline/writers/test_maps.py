@@ -223,7 +223,7 @@ def test_the_polynomial_gives_rd_within_half_a_metre_over_70_km():
     origin = lines.total_bounds[:2]
     x, y = (np.transpose(UTM.transform(*in_rd.T)) - origin).T / 1000
     found = np.array(rd_polynomial(lines, origin)) @ [x**0, x, y, x * x, x * y, y * y]
-    assert found.T == pytest.approx(in_rd, abs=0.5)
+    assert np.abs(found.T - in_rd).max() < 0.5
 
 
 def test_a_dike_abroad_gets_no_backgrounds():
