@@ -22,14 +22,16 @@ def blocks(page):
     return re.findall(r"^```(\w+)\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.M | re.S)
 
 
-def test_the_readme(nwo):
+def test_the_readme(demo_run):
     ((_, commands),) = blocks("README.md")
     run, tests = (
         shlex.split(line.split("uv run ")[1], comments=True) for line in commands.splitlines()
     )
     assert tests == ["pytest"]
-    assert nwo(*run[1:]).status == 0
-    written = {path.name for path in Path("data_samples/demo/results").iterdir()}
+    assert run == ["nwo", "run", "data_samples/demo/nwo.toml"]  # which the fixture has run
+    results = demo_run.files[0].parent
+    assert results.match("data_samples/demo/results")
+    written = {path.name for path in results.iterdir()}
     assert {"nwo.gpkg", "report.html", "nwo.xlsx", "nwo.qgs"} <= written
 
 

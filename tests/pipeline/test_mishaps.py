@@ -1,5 +1,6 @@
 """A run that is killed or runs out of disk, and what Windows does differently."""
 
+import json
 import os
 import subprocess
 import sys
@@ -7,25 +8,56 @@ import sys
 import geopandas as gpd
 import pandas as pd
 import pytest
-from distributed import LocalCluster
 from matplotlib.image import imread
 
 from pipeline import run_project
 from pipeline.example import write_example
+from pipeline.support.cache import FOLDER
+from pipeline.writers.outputs import OUTPUTS, write_outputs
+from tests.pipeline.clusters import two_workers
 from tests.pipeline.readers.test_stix import MODEL
 from tests.pipeline.worked_example import write_case
 
-# Ends the process without any clean-up, when the named function is called for the nth time.
+# Ends the process without any clean-up at the last of these moments: the nth call of a function.
+# At the others it copies the results folder, which is then just what a kill would leave.
 KILLED = """
-import importlib, os, sys
+import importlib, itertools, os, shutil, sys
+from pathlib import Path
 from pipeline import run_project
-module, name, calls = importlib.import_module(sys.argv[2]), sys.argv[3], [int(sys.argv[4])]
-real = getattr(module, name)
-def fatal(*arguments, **options):
-    calls[0] -= 1
-    return real(*arguments, **options) if calls[0] else os._exit(9)
-setattr(module, name, fatal)
-run_project(sys.argv[1])
+project, moments = Path(sys.argv[1]), sys.argv[2:]
+
+def watch(moment):
+    module, name, nth = moment.split()
+    module, calls = importlib.import_module(module), itertools.count(1)
+    real = getattr(module, name)
+    def watched(*arguments, **options):
+        if next(calls) == int(nth):
+            if moment == moments[-1]:
+                os._exit(9)
+            shutil.copytree(project.with_name("results"), project.with_name(moment))
+        return real(*arguments, **options)
+    setattr(module, name, watched)
+
+for moment in moments:
+    watch(moment)
+run_project(project)
+"""
+MOMENTS = [
+    "pipeline.run assess 1",
+    "pyogrio write_dataframe 3",
+    "pipeline.writers.workbook _write_sheet 2",
+    "pipeline.writers.outputs publish 1",
+    "pipeline.writers.outputs publish 2",
+]
+COMMANDS = """
+import json, sys
+from pipeline.cli import main
+for command in json.loads(sys.argv[1]):
+    try:
+        main(command)
+    except SystemExit as stop:
+        if stop.code:
+            raise
 """
 FULL = """
 import resource, signal, sys
@@ -42,30 +74,25 @@ def python(*arguments, **environment):
 
 
 @pytest.fixture
-def earlier(tmp_path):
+def earlier(earlier_files, tmp_path):
     """The files of a run, and a changed project beside them."""
-    files = {path: path.read_bytes() for path in run_project(write_case(tmp_path)).files}
     write_case(tmp_path, trees={"other": (9, 9, 9)})
-    return files
+    return earlier_files
 
 
-@pytest.mark.parametrize(
-    "stage",
-    [
-        ("pipeline.run", "assess", 1),
-        ("pyogrio", "write_dataframe", 3),
-        ("pipeline.writers.workbook", "_write_sheet", 2),
-        ("pipeline.writers.outputs", "publish", 1),
-        ("pipeline.writers.outputs", "publish", 2),
-    ],
-)
-def test_a_killed_run_leaves_every_file_whole(tmp_path, earlier, stage):
-    assert python("-c", KILLED, tmp_path / "nwo.toml", *stage).returncode == 9
-    changed = [path.name for path, content in earlier.items() if path.read_bytes() != content]
-    assert changed == ["nwo.gpkg"] * (stage[1:] == ("publish", 2))
-    trees = gpd.read_file(tmp_path / "results/nwo.gpkg", layer="trees")
-    assert list(trees["object_id"]) == (["other"] if changed else ["a", "b"])
-    assert run_project(tmp_path / "nwo.toml").files == list(earlier)
+def test_a_killed_run_leaves_every_file_whole(tmp_path, earlier):
+    assert python("-c", KILLED, tmp_path / "nwo.toml", *MOMENTS).returncode == 9
+    copies, last = [tmp_path / moment for moment in MOMENTS[:-1]], tmp_path / "results"
+    for left in (*copies, last):
+        changed = [p.name for p, old in earlier.items() if (left / p.name).read_bytes() != old]
+        assert changed == ["nwo.gpkg"] * (left == last), left.name
+        trees = gpd.read_file(left / "nwo.gpkg", layer="trees")
+        assert list(trees["object_id"]) == (["other"] if changed else ["a", "b"]), left.name
+
+    again = run_project(tmp_path / "nwo.toml")
+    assert again.files == list(earlier)
+    for left in copies:
+        assert write_outputs(again.layers, left, OUTPUTS) == [left / p.name for p in earlier]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no limit on the size of a file")
@@ -83,22 +110,14 @@ def test_a_legacy_code_page_and_an_awkward_folder(tmp_path):
     # Renamed afterwards, since geopandas would cut this path at the "!".
     made = write_case(tmp_path / "made", trees={"Łódź≥": (100, 16, 15)})
     path = made.parent.rename(tmp_path / "één [map] #1 & 'co' 100%!") / made.name
-    strict = [
-        "-X",
-        "warn_default_encoding",
-        "-W",
-        "error::EncodingWarning:pipeline",
-        "-m",
-        "pipeline",
-    ]
+    strict = ["-X", "warn_default_encoding", "-W", "error::EncodingWarning:pipeline"]
     gpkg = path.parent / "results/nwo.gpkg"
-    for command in (
-        ["run", path],
-        ["explain", gpkg, "Łódź≥"],
-        ["compare", gpkg, gpkg, "--out", tmp_path],
-    ):
-        done = python(*strict, *command, PYTHONIOENCODING="cp850")
-        assert done.returncode == 0, done.stderr
+    commands = ["run", path], ["explain", gpkg, "Łódź≥"], ["compare", gpkg, gpkg, "--out", tmp_path]
+    done = python(
+        *strict, "-c", COMMANDS, json.dumps(commands, default=str), PYTHONIOENCODING="cp850"
+    )
+    assert done.returncode == 0, done.stderr
+    assert (tmp_path / "changes.gpkg").exists()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
@@ -124,17 +143,16 @@ def test_a_dask_cluster_gives_the_same_layers(tmp_path):
     line = gpd.GeoDataFrame({"traject": ["demo", "next"]}, geometry=halves, crs=line.crs)
     line.to_file(tmp_path / "dike.gpkg", layer="reference_line")
     second = '[[trajects]]\nid = "next"\nipo_class = "III"\n\n[inputs]'
-    path.write_text(path.read_text("utf-8").replace("[inputs]", second), "utf-8")
+    text = path.read_text("utf-8").replace("[inputs]", second)
+    path.write_text(f'mechanisms = ["STBI"]\n{text}', "utf-8")
 
-    local = run_project(path, outputs=()).layers
-    with LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        local_directory=tmp_path,
-    ) as cluster:
-        remote = run_project(path, outputs=(), scheduler=cluster.scheduler_address).layers
+    local = run_project(path, outputs=["gpkg"]).layers
+    # The cluster searches one model from the start. The others come from the cache.
+    min(
+        (tmp_path / "results" / FOLDER).glob("stability/*"), key=lambda p: p.stat().st_size
+    ).unlink()
+    with two_workers(tmp_path) as cluster:
+        remote = run_project(path, outputs=["gpkg"], scheduler=cluster.scheduler_address).layers
         done = {name for name, group in cluster.scheduler.task_prefixes.items()}
     assert {"answer", "drop_on_dike", "zone_polygons"} <= {name.strip("_") for name in done}
     assert set(local["trees"]["traject"]) == {"demo", "next"}

@@ -22,11 +22,6 @@ OWN_VERDICT = ["--verdict", "sufficient", "--reason", "seen"]
 
 
 @pytest.fixture(scope="module")
-def made(tmp_path_factory):
-    return run_project(write_case(tmp_path_factory.mktemp("made")), outputs=["gpkg"]).files[0]
-
-
-@pytest.fixture(scope="module")
 def rerun(tmp_path_factory):
     """Writes a result of thirty trees into a folder, as a run does."""
     trees = {f"t{n}": (20 + 10 * n, 16, 15) for n in range(30)}
@@ -35,9 +30,12 @@ def rerun(tmp_path_factory):
 
 
 @pytest.fixture
-def result(made, tmp_path):
+def result(worked_run, tmp_path):
     """Of two trees."""
-    return shutil.copytree(made.parent, tmp_path / "results") / made.name
+    (tmp_path / "results").mkdir()
+    for path in (worked_run.files[0], worked_run.files[-1]):  # the GeoPackage and the worklist
+        shutil.copy(path, tmp_path / "results")
+    return tmp_path / "results" / "nwo.gpkg"
 
 
 def opened(path, mode="wal"):

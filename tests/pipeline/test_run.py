@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from shapely import box
 
 from pipeline.run import run_project
+from tests.pipeline.steps import up_to_verdicts
 from tests.pipeline.worked_example import HEADER, pit, write_case
 
 pytestmark = pytest.mark.usefixtures("fixed_catalogue")
@@ -24,8 +25,12 @@ def layers_of(folder, **case):
     return run_project(write_case(folder, **case), outputs=()).layers
 
 
-def results_of(folder, **case):
-    return layers_of(folder, **case)["results"].set_index("object_id")
+def assessed(folder, **case):
+    return up_to_verdicts(write_case(folder, **case))
+
+
+def results_of(folder, run=assessed, **case):
+    return run(folder, **case)["results"].set_index("object_id")
 
 
 def read(folder, layer):
@@ -87,13 +92,13 @@ def test_the_higher_r_of_both_ends_holds_for_the_whole_cluster(tmp_path):
 
 
 def test_one_end_decides_only_its_own_section(tmp_path):
-    layers = layers_of(tmp_path, **THREE, calculations=[pit(1, 2e-4), pit(2, 3e-4)])
+    layers = assessed(tmp_path, **THREE, calculations=[pit(1, 2e-4), pit(2, 3e-4)])
     assert list(layers["results"]["verdict"]) == ["sufficient", "assess_further", "assess_further"]
     assert list(layers["worklist"]["section_id"]) == ["3"]
 
 
 def test_section_columns_split_clusters(tmp_path):
-    clusters = layers_of(tmp_path, **THREE, more='cluster_by = ["grond"]')["clusters"]
+    clusters = assessed(tmp_path, **THREE, more='cluster_by = ["grond"]')["clusters"]
     assert dict(zip(clusters["traits"], clusters["objects"], strict=True)) == {
         "grond = klei": 2,
         "grond = zand": 1,
@@ -102,7 +107,9 @@ def test_section_columns_split_clusters(tmp_path):
 
 def test_no_situation_is_better_than_the_reference_and_no_probability_exceeds_one(tmp_path):
     assert results_of(tmp_path, calculations=[pit(2, 1e-9)])["r_detailed"]["b"] == pytest.approx(1)
-    found = results_of(tmp_path, results=(1e-4, 0.95), calculations=[pit(1, 0.5), pit(2, 1)])
+    found = results_of(
+        tmp_path, layers_of, results=(1e-4, 0.95), calculations=[pit(1, 0.5), pit(2, 1)]
+    )
     assert found["p_with"]["b"] == 1
 
 
@@ -129,6 +136,7 @@ def test_the_qualitative_route(tmp_path):
     ]
     found = results_of(
         tmp_path,
+        layers_of,
         trees={},
         buildings=house,
         mechanisms=["STMI"],
@@ -172,7 +180,7 @@ def verdicts(**moves):
     rng = np.random.default_rng(5)
     spots = rng.uniform((5, -80, 3), (795, 130, 30), (150, 3))
     with tempfile.TemporaryDirectory() as folder:
-        layers = layers_of(
+        layers = assessed(
             Path(folder),
             trees={f"t{n}": tuple(spot) for n, spot in enumerate(spots[:120])},
             buildings={f"h{n}": box(x, y, x + 4, y + d) for n, (x, y, d) in enumerate(spots[120:])},
@@ -242,7 +250,7 @@ def test_check_lists_what_was_read_and_writes_nothing(tmp_path, nwo):
 
 def test_a_boards_inspections_replace_the_chance_of_earlier_failure(tmp_path):
     more = "[inspection]\ninterval_months = 6\ndetection_chance = 0.5\nrepair_months = 3\n"
-    found = results_of(tmp_path, more=more + "tree_failures_per_year = 0.01")
+    found = results_of(tmp_path, layers_of, more=more + "tree_failures_per_year = 0.01")
     # Damage lasts 3 + 3 + 6 months, so 1% of the trees lie at any time.
     assert found["r_simple"]["a"] == pytest.approx(1 + 0.5 * 0.75 * (0.01 + 0.99 * 0.25))
     assert found["basis"]["a"] == "user"

@@ -1,4 +1,5 @@
 import json
+import shutil
 from pathlib import Path
 
 import geopandas as gpd
@@ -10,8 +11,12 @@ CASES = Path(__file__).parents[3] / "data_samples" / "lifecycle"
 PRINTED = [
     ("1a", 200, {(0, "cost"): [11.8] * 3, (0, "risk"): [0.1] * 3, (1, "cost"): [8.4, 10.5, 11.4]}),
     ("1a", 25, {(0, "cost"): [10.7] * 3}),
-    ("1b", 200, {(0, "cost"): [10.4] * 3, (0, "risk"): [0.1, 7.0, 23.6]}),
-    ("1b", 200, {(1, "cost"): [10.1, 12.2, 12.7], (1, "risk"): [0.1, 8.4, 28.0]}),
+    (
+        "1b",
+        200,
+        {(0, "cost"): [10.4] * 3, (0, "risk"): [0.1, 7.0, 23.6]}
+        | {(1, "cost"): [10.1, 12.2, 12.7], (1, "risk"): [0.1, 8.4, 28.0]},
+    ),
     ("1c", 200, {(0, "cost"): [3.0] * 3, (1, "cost"): [1.9, 4.5, 5.0]}),
 ]
 
@@ -78,8 +83,8 @@ def test_bad_input_is_named(nwo, tmp_path, old, new, message):
     assert message in err
 
 
-def test_from_the_demo_to_its_plan_and_the_best_strategy_per_section(nwo, tmp_path):
-    nwo("run", CASES.parent / "demo" / "nwo.toml", "--out", tmp_path, "--outputs", "gpkg")
+def test_from_the_demo_to_its_plan_and_the_best_strategy_per_section(nwo, demo_run, tmp_path):
+    shutil.copy(demo_run.files[0], tmp_path)
     done = nwo("lifecycle", tmp_path / "nwo.gpkg", "--costs", CASES / "unit-costs.toml", "--json")
     rows = [row for row in json.loads(done.out)["sections"] if row["mechanism"] == "STBI"]
     assert len(rows) == 3

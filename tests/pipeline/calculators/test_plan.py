@@ -206,11 +206,9 @@ def test_the_summary_marks_partial_totals_and_works_that_cannot_be_ready(
     assert "≥ €" in (tmp_path / "plan.html").read_text("utf-8").partition('id="stretches"')[2]
 
 
-def test_growth_is_measured_between_two_results(planned, tmp_path):
-    old, new = (
-        result_of(write_case(tmp_path / name, {"a": (100, 16, height), "b": (300, 16, 15)}))
-        for name, height in (("old", 12), ("new", 15))
-    )
+def test_growth_is_measured_between_two_results(planned, worked_run, tmp_path):
+    old = result_of(write_case(tmp_path / "old", {"a": (100, 16, 12), "b": (300, 16, 15)}))
+    new = shutil.copy(worked_run.files[0], tmp_path)  # in which both are 15 m
     trees = gpd.read_file(new, layer="trees")
     trees.assign(max_height_m=17.0).to_file(new, layer="trees")
     growth = planned(new, "--earlier", old, "--years-between", 4)["growth"]

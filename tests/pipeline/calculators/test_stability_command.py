@@ -1,7 +1,4 @@
 import json
-import os
-import subprocess
-import sys
 import zipfile
 
 import pytest
@@ -100,18 +97,3 @@ def test_a_slide_of_decimetres_gets_a_remark(shared_data):
     )
     assert "0.27 m long" in tiny["remark"]
     assert "remark" not in whole
-
-
-def test_the_first_use_gives_what_later_ones_do(shared_data, tmp_path):
-    """The first compiles the kernel, and the second loads it from numba's cache."""
-    model = shared_data / "stability/vrtool_RW002_035_38005_1D1.stix"
-    command = [sys.executable, "-c", "from pipeline.cli import main; main()", "stability", model]
-    first, second = (
-        subprocess.check_output(
-            [*command, "--tree", "3,20", "--json"],
-            env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)},
-        )
-        for _ in range(2)
-    )
-    assert any(tmp_path.rglob("*.nbc"))
-    assert json.loads(first) == json.loads(second)

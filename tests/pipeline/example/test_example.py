@@ -1,5 +1,6 @@
 import tomllib
 from pathlib import Path
+from zipfile import ZipFile
 
 import geopandas as gpd
 import numpy as np
@@ -31,6 +32,11 @@ def heights(folder, points):
     return found
 
 
+def members(path):
+    with ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
 def test_the_demo_is_what_the_defaults_write_and_is_small(example):
     for name in ("dike.gpkg", "objects.gpkg"):
         for layer in gpd.list_layers(example / name)["name"]:
@@ -39,6 +45,14 @@ def test_the_demo_is_what_the_defaults_write_and_is_small(example):
             assert ours.geom_equals_exact(kept, 0.02).all()
     for name in ("nwo.toml", "load_lines.csv"):
         assert (example / name).read_text("utf-8") == (DEMO / name).read_text("utf-8")
+    for path in example.glob("models/*"):
+        assert members(path) == members(DEMO / "models" / path.name)
+    for path in example.glob("terrain/*"):
+        with rasterio.open(path) as ours, rasterio.open(DEMO / "terrain" / path.name) as kept:
+            assert ours.transform == kept.transform
+            assert np.allclose(ours.read(), kept.read(), rtol=0, atol=0.02)
+    for pattern in ("models/*", "terrain/*"):
+        assert len(list(example.glob(pattern))) == len(list(DEMO.glob(pattern)))
     assert sum(path.stat().st_size for path in example.rglob("*") if path.is_file()) < 2e6
 
 
@@ -96,8 +110,11 @@ def test_an_impossible_size_is_refused(nwo, tmp_path, option):
 
 
 @pytest.mark.parametrize("regional", [False, True])
-def test_the_examples_end_in_decided_verdicts(tmp_path, regional):
-    layers = run_project(write_example(tmp_path, regional=regional), outputs=()).layers
+def test_the_examples_end_in_decided_verdicts(request, tmp_path, regional):
+    if regional:
+        layers = run_project(write_example(tmp_path, regional=True), outputs=()).layers
+    else:
+        layers = request.getfixturevalue("demo_run").layers
     assert layers["trees"]["verdict"].isin(["sufficient", "insufficient"]).mean() > 0.8
     calculated = layers["results"].query("detailed_method == 'calculated'")
     assert {"STBI", "STPH"} <= set(calculated["mechanism"])

@@ -11,6 +11,7 @@ from shapely import LineString, MultiPoint, Point, Polygon, box
 from pipeline import InputError, run_project
 from pipeline.inputs.lines import line_type
 from pipeline.inputs.project import load_project
+from tests.pipeline.steps import up_to_verdicts
 from tests.pipeline.worked_example import LINES, pit, write_case
 
 X, Y = 1e5, 4e5
@@ -20,7 +21,7 @@ SECTIONS = (
 )
 
 
-def run_with(folder, changes, files=None, **case):
+def written(folder, changes, files=None, **case):
     project = write_case(folder, **case)
     text = project.read_text("utf-8")
     for old, new in changes.items():
@@ -32,7 +33,15 @@ def run_with(folder, changes, files=None, **case):
             (folder / name).write_text(content, "utf-8")
         else:
             content.to_file(folder / name)
-    return run_project(project, outputs=["gpkg"]).layers
+    return project
+
+
+def run_with(folder, changes, files=None, **case):
+    return run_project(written(folder, changes, files, **case), outputs=["gpkg"]).layers
+
+
+def assess_with(folder, changes, files=None):
+    return up_to_verdicts(written(folder, changes, files))
 
 
 def frame(geometries, **columns):
@@ -73,8 +82,10 @@ def test_characteristic_lines_in_fragments_and_separate_files(tmp_path):
         f"{name}lijn.shp": frame([LineString([(400, y), (101, y)]), LineString([(0, y), (99, y)])])
         for name, y in LINES.items()
     }
-    layers = run_with(tmp_path, {'{ path = "case.gpkg", layer = "lines" }': '"*lijn.shp"'}, files)
-    assert list(layers["trees"]["zone"]) == ["inner_slope_lower"] * 2
+    layers = assess_with(
+        tmp_path, {'{ path = "case.gpkg", layer = "lines" }': '"*lijn.shp"'}, files
+    )
+    assert list(layers["results"]["zone"]) == ["inner_slope_lower"] * 2
 
 
 def test_ids_are_unique_and_stable_and_heights_may_be_classes(tmp_path):
@@ -84,13 +95,13 @@ def test_ids_are_unique_and_stable_and_heights_may_be_classes(tmp_path):
         for n, (id_, h) in enumerate(zip(["7", "7", "", "8", "9"], heights, strict=True))
     ]
     first, second = (
-        run_with(tmp_path, {TREES: '"t.csv"'}, {"t.csv": "\n".join(["ID;X;Y;Hoogte", *order])})
-        for order in (rows, rows[::-1])
+        run(tmp_path, {TREES: '"t.csv"'}, {"t.csv": "\n".join(["ID;X;Y;Hoogte", *order])})
+        for run, order in ((run_with, rows), (assess_with, rows[::-1]))
     )
     trees = first["trees"]
     assert list(trees["height_m"]) == pytest.approx([15, 40, np.nan, 7.5, np.nan], nan_ok=True)
     assert trees["object_id"].is_unique
-    assert list(trees["object_id"]) == list(second["trees"]["object_id"])[::-1]
+    assert list(trees["object_id"]) == list(second["results"]["object_id"])[::-1]
     assert list(trees["ID"][:2]) == ["7", "7"]
     assert set(trees["object_id"][:3]) <= set(first["issues"]["object_id"])
 
@@ -147,7 +158,7 @@ def test_joined_results_need_matching_ids_or_a_stated_rule(tmp_path):
     with pytest.raises(InputError, match=r"DV01 \(likely 1\)"):
         run_with(tmp_path, {SECTIONS: joined.format("")}, {"r.csv": long})
     rule = joined.format(', id_prefix = "DV", ignore_leading_zeros = true')
-    found = run_with(tmp_path, {SECTIONS: rule})["results"]["p_ref"]
+    found = assess_with(tmp_path, {SECTIONS: rule})["results"]["p_ref"]
     assert list(found) == pytest.approx([2.867e-7, 1.35e-3], rel=1e-3)
 
 

@@ -22,7 +22,7 @@ import rasterio
 import pipeline.plugin
 from pipeline.plugin import write_plugin
 from pipeline.plugin.nwo_toets.process import own_environment
-from pipeline.run import run_project
+from pipeline.support.cache import FOLDER
 from pipeline.support.progress import show_progress
 from pipeline.writers import legends
 from tests.pipeline.scan.scene import ORIGIN, halves, scene
@@ -35,13 +35,13 @@ AWKWARD = "--x [% 1 %] <b>'\"é"
 
 
 @pytest.fixture(scope="module")
-def work(tmp_path_factory):
+def work(tmp_path_factory, demo_run):
     work = tmp_path_factory.mktemp("plugin")
     write_plugin(work / "plugin.zip")
     demo = shutil.copytree(DEMO, work / "de demo", ignore=shutil.ignore_patterns("results*"))
-    # The searches that the tests share fill the cache, so that QGIS's run need not search.
-    run_project(demo / "nwo.toml", demo / "uit", ["gpkg"])
-    (demo / "uit" / "nwo.gpkg").rename(work / "expected.gpkg")
+    # With the cache of the tests' own run, QGIS's run need not search.
+    shutil.copytree(demo_run.files[0].with_name(FOLDER), demo / "uit" / FOLDER)
+    shutil.copy(demo_run.files[0], work / "expected.gpkg")
 
     own, elsewhere = work / OWN, work / "elders"
     own.mkdir()

@@ -11,13 +11,24 @@ import shapely
 
 from geo.matching import pair_up
 from pipeline import run_project
-from pipeline.example import write_example
+from tests.pipeline.steps import succeed
+
+
+@pytest.fixture(autouse=True)
+def one_core(monkeypatch):
+    """Worker processes take longer to start than these scans take. test_scan.py has a pool."""
+    monkeypatch.setattr("os.cpu_count", lambda: 1)
 
 
 @pytest.fixture(scope="module")
 def made(tmp_path_factory):
+    """The example, assessed on piping alone."""
     folder = tmp_path_factory.mktemp("scanned")
-    return write_example(folder, km=0.3, trees=24, buildings=4, point_cloud=True).parent
+    succeed("example", folder, "--km", 0.3, "--trees", 24, "--buildings", 4, "--point-cloud")
+    head, *blocks = (folder / "nwo.toml").read_text("utf-8").split("[[sections]]")
+    (piping,) = (block for block in blocks if '"STPH"' in block)
+    (folder / "nwo.toml").write_text(f'mechanisms = ["STPH"]\n{head}[[sections]]{piping}', "utf-8")
+    return folder
 
 
 @pytest.fixture
@@ -48,10 +59,7 @@ def crown(cloud, tree):
     return near & (np.asarray(cloud.classification) == 1)
 
 
-def test_two_campaigns_with_a_tree_felled_one_planted_and_one_grown(nwo, tmp_path):
-    folder = tmp_path / "project"
-    size = ["--km", 0.3, "--trees", 24, "--buildings", 4]
-    assert nwo("example", folder, *size, "--point-cloud").status == 0
+def test_two_campaigns_with_a_tree_felled_one_planted_and_one_grown(nwo, folder, tmp_path):
     felled, grown, planted = (row for _, row in standing_free(folder).iloc[:3].iterrows())
     # The planted one is in neither register, and only in the second scan.
     trees = register(folder)

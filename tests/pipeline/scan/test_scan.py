@@ -1,13 +1,11 @@
 import sys
 
-import dask
 import fiona
 import laspy
 import numpy as np
 import pytest
 import rasterio
 import shapely
-from distributed import LocalCluster
 from geopandas.testing import assert_geodataframe_equal
 from pyproj import CRS
 from scipy import ndimage
@@ -19,6 +17,7 @@ from pipeline.scan import tiles
 from pipeline.scan.campaign import scan
 from pipeline.scan.clouds import describe, find_clouds, read_chunks
 from pipeline.scan.cutting import cut
+from tests.pipeline.clusters import two_workers
 from tests.pipeline.scan.scene import ORIGIN, TREES, area, halves, save, scene
 
 
@@ -253,26 +252,16 @@ def test_every_format_is_read_whole(shared_data):
         assert count == (np.asarray(laspy.read(path).classification) != 7).sum(), path
 
 
-@pytest.mark.parametrize("during", ["Reading clouds", "Surveying tiles"])
-def test_a_dask_cluster_that_loses_a_worker_equals_the_local_run(tmp_path, during):
+def test_a_dask_cluster_that_loses_a_worker_in_each_step_equals_the_local_run(tmp_path):
     clouds = halves(tmp_path, scene())
     local = scan(clouds, tmp_path / "local", workers=1, tile_m=50)
-    with (
-        dask.config.set({"distributed.comm.timeouts.connect": "5s"}),
-        LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address="127.0.0.1:0",
-            local_directory=tmp_path,
-        ) as cluster,
-    ):
-        ended = []
+    with two_workers(tmp_path) as cluster:
+        ended, victims = [], {"Reading clouds": 0, "Surveying tiles": 1}
 
         def end_a_worker(step, done, total):
-            if step == during and done == 1:
-                ended.append(cluster.workers[0].process.process)
-                cluster.sync(ended[0].kill)
+            if step in victims and done == 1:
+                ended.append(cluster.workers[victims[step]].process.process)
+                cluster.sync(ended[-1].kill)
 
         remote = scan(
             clouds,
@@ -281,7 +270,7 @@ def test_a_dask_cluster_that_loses_a_worker_equals_the_local_run(tmp_path, durin
             tile_m=50,
             progress=end_a_worker,
         )
-    assert ended and not ended[0].is_alive()
+    assert [process.is_alive() for process in ended] == [False, False]
     assert_geodataframe_equal(local.trees, remote.trees)
     assert_geodataframe_equal(local.buildings, remote.buildings)
 

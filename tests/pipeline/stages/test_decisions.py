@@ -6,13 +6,15 @@ import pytest
 from assessment.terms import OPEN
 from pipeline import run_project
 from pipeline.example import write_example
+from tests.pipeline.side_by_side import Case, by_case, write_cases
+from tests.pipeline.steps import succeed
 from tests.pipeline.worked_example import HEADER, pit, write_case
 
 pytestmark = pytest.mark.usefixtures("fixed_catalogue")
 
 IV = 2e-6  # a solitary tree on the lower slope passes in IVv, and one in a group does not
 # With this result for its pit, a tree in a group has r = 22.3 and drops the section to Vv.
-FAILING = [pit(1, 55 * IV)]
+FAILING = [pit("{}", 55 * IV)]
 ROW = {name: (20 + 7 * n, 16, 15) for n, name in enumerate("abcde")}
 
 
@@ -37,12 +39,25 @@ def test_removing_the_proposed_objects_makes_their_sections_pass(tmp_path):
     assert (r <= last["r_after"] + 1e-3).all()
 
 
-def test_thinning_a_row_leaves_solitary_trees_that_pass(tmp_path):
-    path = write_case(tmp_path, ROW, results=(IV,), calculations=FAILING)
-    measures = layers_of(path)["measures"]
+ROWS = {
+    "failing": Case(ROW, IV, calculations=FAILING),
+    "open": Case(ROW, IV),
+    "protected": Case(ROW, IV, calculations=FAILING),
+}
+
+
+@pytest.fixture(scope="module")
+def rows(tmp_path_factory, fixed_catalogue):
+    more = '[measures]\nprotected = ["b/protected", "nobody"]\n'
+    return by_case(layers_of(write_cases(tmp_path_factory.mktemp("rows"), ROWS, more=more)), ROWS)
+
+
+def test_thinning_a_row_leaves_solitary_trees_that_pass(rows, tmp_path):
+    measures = rows["failing"]["measures"]
     assert list(measures["object_id"]) == ["b", "d"]
     assert set(measures["cause"]) == {"frees_neighbour"}
-    trial = layers_of(path, without=["b", "d"])
+    path = write_cases(tmp_path, {"failing": ROWS["failing"]})
+    trial = layers_of(path, without=["b/failing", "d/failing"])
     assert list(trial["trees"]["verdict"]) == ["sufficient", "not_applicable"] * 2 + ["sufficient"]
     assert "This is a trial" in trial["issues"]["message"][0]
     # The first step gains nothing, since the other tree takes over. The row is in one stretch.
@@ -50,14 +65,13 @@ def test_thinning_a_row_leaves_solitary_trees_that_pass(tmp_path):
     assert list(measures["gain"]) == pytest.approx([0, IV * (group - alone)], rel=1e-3)
 
 
-def test_a_row_that_is_merely_open_is_examined_and_not_felled(tmp_path):
-    measures = layers_of(write_case(tmp_path, ROW, results=(IV,)))["measures"]
+def test_a_row_that_is_merely_open_is_examined_and_not_felled(rows):
+    measures = rows["open"]["measures"]
     assert measures["action"].tolist() == ["examine"] * 5
 
 
-def test_a_protected_tree_stays(tmp_path):
-    more = '[measures]\nprotected = ["b", "nobody"]\n'
-    layers = layers_of(write_case(tmp_path, ROW, results=(IV,), calculations=FAILING, more=more))
+def test_a_protected_tree_stays(rows, tmp_path):
+    layers = rows["protected"]
     assert "b" not in set(layers["measures"]["object_id"])
     assert {"a", "c"} <= set(layers["measures"]["object_id"])
     assert "'nobody', which is no object" in layers["issues"]["message"][0]
@@ -110,49 +124,56 @@ def test_a_pit_that_reaches_into_a_worse_zone_is_flagged(tmp_path):
     assert list(layers["robustness"]["kind"]) == ["pit_reach"]
 
 
-def with_overrides(folder, **case):
-    path = write_case(folder, **case)
+def with_overrides(path):
     text = path.read_text("utf-8").replace("[inputs]", '[inputs]\noverrides = "overrides.csv"')
     path.write_text(text, "utf-8")
     return path
 
 
-@pytest.fixture
-def overridden(nwo, tmp_path):
-    result = run_project(write_case(tmp_path, {"=b": (300, 16, 15)}), outputs=["gpkg"]).files[0]
+OVERRIDDEN = Case({"=b": (100, 16, 15)}, 2.77e-4)
+# What has become of that case in a next campaign, and why its override then lapses.
+LATER = {
+    "alike": (Case({"=b": (100.4, 16, 15.6)}, 2.77e-4), None),
+    "grown": (Case({"=b": (100, 16, 17)}, 2.77e-4), "size has changed"),
+    "moved": (Case({"=b": (104, 16, 15)}, 2.77e-4), "has moved"),
+    "joined": (Case({"=b": (100, 16, 15), "new": (105, 16, 9)}, 2.77e-4), "for STBI has changed"),
+    "weaker": (Case({"=b": (100, 16, 15)}, 4e-4), "for STBI has changed"),
+    "gone": (Case({"other": (100, 16, 15)}, 2.77e-4), "is not there"),
+}
+
+
+@pytest.fixture(scope="module")
+def next_campaign(tmp_path_factory, fixed_catalogue):
+    """The layers by case, and the table of overrides."""
+    folder = tmp_path_factory.mktemp("overridden")
+    first = write_cases(folder, dict.fromkeys(LATER, OVERRIDDEN))
+    result, table = run_project(first, outputs=["gpkg"]).files[0], folder / "overrides.csv"
     given = ["--verdict", "sufficient", "--reason", "Damwand; zie 'één', 2", "--mechanism", "stbi"]
-    assert nwo("override", result, "=b", *given, "--table", tmp_path / "overrides.csv").status == 0
-    return tmp_path
+    for name in LATER:
+        succeed("override", result, f"=b/{name}", *given, "--table", table)
+    cases = {name: case for name, (case, _) in LATER.items()}
+    return by_case(layers_of(with_overrides(write_cases(folder, cases))), cases), table
 
 
-def test_an_override_shows_beside_the_computed_verdict_in_a_next_campaign(overridden):
-    layers = layers_of(with_overrides(overridden, trees={"=b": (300.4, 16, 15.6)}))
+def test_an_override_shows_beside_the_computed_verdict_in_a_next_campaign(next_campaign):
+    layers, table = next_campaign[0]["alike"], next_campaign[1]
     (tree,) = layers["trees"].to_dict("records")
     assert (tree["verdict"], tree["override_verdict"]) == ("assess_further", "sufficient")
     assert tree["override_reason"] == "Damwand; zie 'één', 2"
     assert layers["measures"].empty
-    assert ",=b" not in (overridden / "overrides.csv").read_text("utf-8")
+    assert ",=b" not in table.read_text("utf-8")
 
 
-@pytest.mark.parametrize(
-    ("case", "why"),
-    [
-        ({"trees": {"=b": (300, 16, 17)}}, "size has changed"),
-        ({"trees": {"=b": (304, 16, 15)}}, "has moved"),
-        ({"trees": {"=b": (300, 16, 15), "new": (305, 16, 9)}}, "for STBI has changed"),
-        ({"trees": {"=b": (300, 16, 15)}, "results": (8.9e-9, 4e-4)}, "for STBI has changed"),
-        ({"trees": {"other": (300, 16, 15)}}, "is not there"),
-    ],
-)
-def test_an_override_lapses_with_a_notice(overridden, case, why):
-    layers = layers_of(with_overrides(overridden, **case))
+@pytest.mark.parametrize(("name", "why"), [(name, why) for name, (_, why) in LATER.items() if why])
+def test_an_override_lapses_with_a_notice(next_campaign, name, why):
+    layers = next_campaign[0][name]
     assert layers["trees"]["override_verdict"].isna().all()
     assert list(layers["overrides"]["status"]) == ["lapsed"]
-    assert layers["issues"]["message"].str.contains(why).any()
+    assert layers["issues"]["message"].str.contains(f"=b/{name}.*{why}").any()
 
 
 def test_a_typed_override_counts_once_it_has_the_state_that_the_run_names(nwo, tmp_path):
-    path, table = with_overrides(tmp_path), tmp_path / "overrides.csv"
+    path, table = with_overrides(write_case(tmp_path)), tmp_path / "overrides.csv"
     table.write_text("object_id;Oordeel;reden\nb;Voldoende;ter plaatse bekeken\n", "utf-8")
     (row,) = layers_of(path)["overrides"].to_dict("records")
     assert row["status"] == "unconfirmed"
@@ -169,7 +190,7 @@ def test_a_measure_does_not_count_on_an_override_that_it_would_make_lapse(nwo, t
     result = run_project(write_case(tmp_path, trees), outputs=["gpkg"]).files[0]
     given = ["--verdict", "sufficient", "--reason", "Sheltered by its neighbour"]
     assert nwo("override", result, "b", *given, "--table", tmp_path / "overrides.csv").status == 0
-    path = with_overrides(tmp_path, trees=trees)
+    path = with_overrides(write_case(tmp_path, trees))
     assert list(layers_of(path, without=["a"])["overrides"]["status"]) == ["lapsed"]
     causes = layers_of(path)["measures"].set_index("object_id")["cause"].to_dict()
     assert causes == {"a": "verdict", "b": "after_removal"}

@@ -11,6 +11,7 @@ import rasterio
 from shapely import LineString, Point, box
 
 from pipeline import run_project
+from tests.pipeline.steps import up_to_verdicts
 
 OFFSETS = {"outer_toe": -23, "outer_crest": -3, "inner_crest": 3, "inner_toe": 21}
 LEVELS = (1.0, 6.0, 6.0, 0.5)
@@ -105,6 +106,12 @@ def run(folder, mechanism, sections, settings=""):
         write_project(folder, mechanism, sections, settings), outputs=["gpkg"]
     ).layers
     return layers["results"].set_index("object_id"), layers
+
+
+def verdicts(folder, mechanism, sections, settings=""):
+    """The results by object alone, which takes far less time."""
+    layers = up_to_verdicts(write_project(folder, mechanism, sections, settings))
+    return layers["results"].set_index("object_id")
 
 
 def permit(layers, section, offset):

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from tests.pipeline.verdicts.straight_dike import House, Section, Tree, run
+from tests.pipeline.verdicts.straight_dike import House, Section, Tree, run, verdicts
 
 SUBSOIL = {
     **{"water_level": 5.0, "polder_level": -0.3, "response_factor": 0.6},
@@ -118,7 +118,7 @@ def variants(shared_data, tmp_path_factory):
             blanked = {role: np.nan for role in BLANKS if blank in (role, "all")}
             named = {f"{number}/{blank}/{name}": each for name, each in objects.items()}
             sections[f"{number}/{blank}"] = Section(facts | blanked, named)
-    results, _ = run(tmp_path_factory.mktemp("variants"), "STPH", sections)
+    results = verdicts(tmp_path_factory.mktemp("variants"), "STPH", sections)
     return results.set_axis(results.index.str.split("/", expand=True))
 
 

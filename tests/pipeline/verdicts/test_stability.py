@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from assessment.advice.planting import PERMITS
-from tests.pipeline.verdicts.straight_dike import House, Section, Tree, permit, run
+from tests.pipeline.verdicts.straight_dike import House, Section, Tree, permit, run, verdicts
 
 pytestmark = pytest.mark.usefixtures("fixed_catalogue")
 
@@ -86,7 +86,7 @@ def test_no_permit_rests_on_a_model_that_was_not_used(assessed):
 def test_a_taller_neighbour_does_not_hide_the_worse_pit_on_the_route_of_the_method(folder):
     short, tall = {"short": Tree(12.5, 10, 40)}, {"tall": Tree(20.5, 11, 160)}
     alone, together = (
-        run(folder, "STBI", {"A": section(2e-4, trees)}, 'calculate = "governing_object"')[0]
+        verdicts(folder, "STBI", {"A": section(2e-4, trees)}, 'calculate = "governing_object"')
         for trees in (short, short | tall)
     )
     assert together.loc["short", "r_high"] >= alone.loc["short", "r_high"] > 1.02
@@ -115,7 +115,7 @@ def variants(folder):
             sections[f"{place}/{name}"] = section(
                 probability, tree, both, model_probability=weights
             )
-    results, _ = run(folder, "STBI", sections)
+    results = verdicts(folder, "STBI", sections)
     return results.set_axis(results.index.str.split("/", expand=True))
 
 

@@ -16,7 +16,6 @@ import pandas as pd
 import pyogrio
 import pytest
 
-from pipeline.run import run_project
 from pipeline.writers.qgis_project import write_qgis_project
 from pipeline.writers.workbook import write_workbook
 
@@ -47,10 +46,8 @@ os._exit(0)
 
 
 @pytest.fixture(scope="module")
-def result(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
-    run_project(DEMO, folder, ["gpkg"])
-    return folder / "nwo.gpkg"
+def result(demo_run):
+    return demo_run.files[0]
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,6 @@
 import sqlite3
 import subprocess
 from contextlib import closing
-from pathlib import Path
 
 import fiona
 import geopandas as gpd
@@ -11,16 +10,16 @@ import pytest
 from pipeline import InputError, run_project
 from tests.pipeline.worked_example import write_case
 
-DEMO = Path(__file__).parents[3] / "data_samples" / "demo" / "nwo.toml"
 CONTRACT = "trees buildings results zones profiles sections clusters assembly issues run_info"
 
 
 @pytest.fixture(scope="module", params=["demo", "bare"])
 def result(request, tmp_path_factory):
     """The demo; and a project with no terrain and no buildings, and a tree without geometry."""
-    folder = tmp_path_factory.mktemp(request.param)
-    bare = write_case(folder, trees={"lost": None, "a": (50, 9, 9)})
-    return run_project(DEMO if request.param == "demo" else bare, folder / "out")
+    if request.param == "demo":
+        return request.getfixturevalue("demo_run")
+    folder = tmp_path_factory.mktemp("bare")
+    return run_project(write_case(folder, trees={"lost": None, "a": (50, 9, 9)}), folder / "out")
 
 
 def test_fiona_reads_every_layer(result):
@@ -42,31 +41,27 @@ def test_qgis_draws_every_feature_in_its_default_style(result, shared_data, qgis
     assert done.returncode == 0, done.stdout
 
 
-def test_the_legend_is_in_the_project_language_and_names_what_is_left_out(tmp_path):
-    path = run_project(write_case(tmp_path)).files[0]
+def test_the_legend_is_in_the_project_language_and_names_what_is_left_out(worked_run):
+    path = worked_run.files[0]
     styles = gpd.read_file(path, layer="layer_styles").set_index("f_table_name")["styleQML"]
     assert "verder beoordelen (zonder STBU, STPH, STMI, GEKB, GEBU)" in styles["trees"]
 
 
-def test_a_new_result_keeps_nothing_of_the_old_one(tmp_path):
-    project = write_case(tmp_path)
-    path = run_project(project).files[0]
+def test_a_new_result_keeps_nothing_of_the_old_one(tmp_path, earlier_files):
+    project, path = tmp_path / "nwo.toml", tmp_path / "results" / "nwo.gpkg"
     gpd.read_file(path, layer="trees").to_file(path, layer="stale")
     assert "stale" not in fiona.listlayers(run_project(project).files[0])
 
 
 @pytest.mark.parametrize("stop", [OSError(28, "No space left on device"), KeyboardInterrupt()])
-def test_a_run_that_stops_while_writing_loses_nothing(tmp_path, monkeypatch, stop):
-    files = run_project(write_case(tmp_path)).files
-    before = {path: path.read_bytes() for path in files}
-
+def test_a_run_that_stops_while_writing_loses_nothing(tmp_path, earlier_files, monkeypatch, stop):
     def fail(*_):
         raise stop
 
     monkeypatch.setattr("pipeline.writers.outputs.write_worklist", fail)
     with pytest.raises(InputError if isinstance(stop, OSError) else KeyboardInterrupt):
         run_project(write_case(tmp_path, trees={"other": (9, 9, 9)}))
-    assert {path: path.read_bytes() for path in files[0].parent.iterdir()} == before
+    assert {path: path.read_bytes() for path in (tmp_path / "results").iterdir()} == earlier_files
 
 
 def test_a_filled_in_worklist_is_kept_and_its_ids_are_no_formulas(tmp_path):

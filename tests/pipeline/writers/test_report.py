@@ -3,7 +3,6 @@
 import re
 import shutil
 from itertools import combinations
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,7 +17,6 @@ from pipeline.writers.report.answer import one_in
 from pipeline.writers.report.data import SENTENCE_COLUMNS
 from tests.pipeline.worked_example import pit, write_case
 
-DEMO = Path(__file__).parents[3] / "data_samples" / "demo" / "nwo.toml"
 AWKWARD = ["</script>", "=1+1", "O'Neill & Zn", "één", "<img src=x onerror=alert(1)>", "tree"]
 
 
@@ -37,9 +35,8 @@ def page(browser):
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("report")
-    return folder, run_project(DEMO, folder, ["gpkg", "report"]).layers
+def demo(demo_run):
+    return demo_run.files[0].parent, demo_run.layers
 
 
 def open_report(page, folder):
