@@ -9,8 +9,10 @@ import shapely
 from shapely import LineString, MultiPoint, Point, Polygon, box
 
 from pipeline import InputError, run_project
+from pipeline.inputs import read_inputs
 from pipeline.inputs.lines import line_type
 from pipeline.inputs.project import load_project
+from pipeline.support.issues import Issues
 from tests.pipeline.steps import up_to_verdicts
 from tests.pipeline.worked_example import LINES, pit, write_case
 
@@ -144,7 +146,7 @@ def test_sections_as_areas_with_return_periods(tmp_path):
     areas = frame(
         [box(0, -50, 200, 50), box(200, -9, 400, 9)], id=[1, 2], return_period=["1e8", "3.000"]
     )
-    results = run_with(
+    results = assess_with(
         tmp_path,
         {SECTIONS: 'path = "s.shp"\ncolumns = { return_period = "return_per" }'},
         {"s.shp": areas},
@@ -231,7 +233,8 @@ def test_a_result_that_may_be_another_is_refused(tmp_path, table, told):
 
 def test_a_row_of_totals_is_left_out_and_whole_ids_lose_their_decimals(tmp_path):
     table = "id,van,tot,beta\n1.0,0,200,6\n2.0,200,400,5\nTotaal,200,600,11"
-    sections = run_with(tmp_path, {SECTIONS: 'path = "s.csv"'}, {"s.csv": table})["sections"]
+    path = written(tmp_path, {SECTIONS: 'path = "s.csv"'}, {"s.csv": table})
+    sections = read_inputs(load_project(path), Issues()).sections
     assert list(sections["section_id"]) == ["1", "2"]
 
 

@@ -19,6 +19,7 @@ from pipeline.inputs.surveyed import with_surveyed_objects
 from pipeline.support.dutch import recognise
 from pipeline.support.issues import Issues
 from pipeline.support.words import words
+from tests.pipeline.steps import up_to_verdicts
 from tests.pipeline.verdicts import straight_dike
 from tests.pipeline.verdicts.straight_dike import House, Section, Tree
 from tests.pipeline.verdicts.test_regional import Stretch, write_kade
@@ -181,8 +182,10 @@ def check_promises(path, facts):
     before = run_project(path, outputs=["xlsx"]).layers
     assert set(before["survey"].dropna(subset="passes_if")["fact"]) >= facts
     fill_in_what_passes(path.parent / "results" / "survey.xlsx", "en")
-    after = run_project(with_survey(path, "results/survey.xlsx"), outputs=()).layers
-    assert passed(after) == passed(before) | promised(before)
+    after = up_to_verdicts(with_survey(path, "results/survey.xlsx"))["results"]  # of one mechanism
+    assert set(after.loc[after["verdict"].isin(PASSED), "object_id"]) == passed(before) | promised(
+        before
+    )
     return before
 
 
