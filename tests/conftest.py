@@ -73,8 +73,8 @@ def demo_run(once):
         demo, results = Path("data_samples/demo"), []
         shutil.copytree(ROOT / demo, clone / demo, ignore=shutil.ignore_patterns("results*"))
 
-        def watched(*given):
-            results.append(run_project(*given))
+        def watched(*given, **options):
+            results.append(run_project(*given, **options))
             return results[0]
 
         with chdir(clone), mock.patch("pipeline.run.run_project", watched):

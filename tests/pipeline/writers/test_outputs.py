@@ -1,3 +1,4 @@
+import shutil
 import sqlite3
 import subprocess
 from contextlib import closing
@@ -35,9 +36,8 @@ def test_fiona_reads_every_layer(result):
 
 def test_qgis_draws_every_feature_in_its_default_style(result, shared_data, qgis_python, tmp_path):
     render = shared_data.parent / "tools" / "qgis_render.py"
-    done = subprocess.run(
-        [qgis_python, render, result.files[0], tmp_path / "map.png"], capture_output=True
-    )
+    copy = shutil.copy(result.files[0], tmp_path)  # QGIS may write beside what it opens
+    done = subprocess.run([qgis_python, render, copy, tmp_path / "map.png"], capture_output=True)
     assert done.returncode == 0, done.stdout
 
 
