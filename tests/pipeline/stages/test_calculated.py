@@ -270,7 +270,7 @@ def test_the_route_of_the_method_gives_a_cluster_the_r_of_its_governing_object(s
     cases = {name: SLIDING[name] for name in ("clay", "stronger")}
     each = pd.concat([sliding[name][0] for name in cases])
     path = project(tmp_path, cases, settings=GOVERNING)
-    path.write_text(path.read_text("utf-8").replace("cluster_by", "#"), "utf-8")
+    path.write_text(path.read_text("utf-8").replace("cluster_by", "#"), "utf-8")  # one cluster
     one = pd.concat([results for results, _ in run(path, cases).values()])
     assert one["r_high"].nunique() == 1
     assert one["r_low"].to_numpy() == pytest.approx(each["r_low"].to_numpy(), rel=0.2)
