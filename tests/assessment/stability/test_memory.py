@@ -9,7 +9,7 @@ from assessment.stability.answering import answer
 from assessment.stability.kernel import bench, factors
 from assessment.stability.memory import new_memory
 from assessment.stability.requests import Request
-from assessment.stability.search import Limits, Section
+from assessment.stability.search import Limits, Section, search
 from assessment.stability.situations import building, pit, tree
 from pipeline.readers.stix import read_stix
 
@@ -21,11 +21,16 @@ def given():
     return read_stix(MODELS / "plain_clay.stix")[0]
 
 
+@pytest.fixture(scope="module")
+def s(given):
+    """The surface that governs."""
+    return search(Section(given.model), given.space, rough=True).surface
+
+
 @pytest.mark.parametrize("size", [4, 4096])
-def test_objects_that_share_a_memory_get_their_own_factors(given, size):
+def test_objects_that_share_a_memory_get_their_own_factors(given, s, size):
     """Each arc comes back with several others, and with each object, beside it or in it."""
     section, memory, rules = Section(given.model), new_memory(size), Limits().rules(1)
-    s = given.surface
     surfaces = np.array(
         [
             (s.x + back, s.z, s.tangent + up, s.x + back + bar, s.z - lower)
@@ -51,17 +56,17 @@ def test_objects_that_share_a_memory_get_their_own_factors(given, size):
     assert len(seen) > 400
 
 
-def test_an_answer_does_not_depend_on_what_was_asked_before(given):
-    x = round(given.surface.x)
+def test_an_answer_does_not_depend_on_what_was_asked_before(given, s):
+    x = round(s.x)
     requests = [
         Request("hole", 2.0, x + 4, x + 12),
         Request("inflow", 3.0, x - 30, x + 5),
         Request("load", 20.0, x - 12, x - 6),
         Request("hole", 1.0, x - 8, x - 1),
     ]
-    together = answer(given.model, given.space, given.surface, requests)
+    together = answer(given.model, given.space, s, requests)
     shared = {request: slides for request, slides in together.items() if request not in requests}
     for request in requests[1:]:
-        alone = answer(given.model, given.space, given.surface, [request], shared)
+        alone = answer(given.model, given.space, s, [request], shared)
         assert alone[request].tobytes() == together[request].tobytes()
         assert np.isfinite(alone[request]["factor"]).all()
