@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from assessment.columns import Table, positions
 from assessment.terms import CATEGORIES, NO_CATEGORY
 
 # Share ω of the norm per mechanism. STMI has none.
@@ -93,8 +94,10 @@ def category_bounds(
 def category_index(probability: ArrayLike, bounds: np.ndarray) -> np.ndarray:
     """0 for Iv to 5 for VIv; 6 (VIIv) where the probability or a bound is not known."""
     p = np.asarray(probability, dtype=float)
-    index = (p[..., None] > bounds * (1 + ROUNDING)).sum(axis=-1)
-    return np.where(np.isnan(p) | np.isnan(bounds).any(axis=-1), len(CATEGORIES), index)
+    index, unknown = np.array(0), np.isnan(p)
+    for bound in np.moveaxis(bounds, -1, 0):
+        index, unknown = index + (p > bound * (1 + ROUNDING)), unknown | np.isnan(bound)
+    return np.where(unknown, len(CATEGORIES), index)
 
 
 def category(probability: ArrayLike, bounds: np.ndarray) -> np.ndarray:
@@ -117,12 +120,11 @@ def boi_range(sections: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
 
     BOI gives "not dominant" no bounds. We take it to be anywhere up to the `signal_norm`.
     """
-    stated = sections.reindex(columns=["category", "signal_norm", "lower_limit"])
-    bounds = boi_bounds(stated["signal_norm"], stated["lower_limit"])
-    not_dominant = (stated["category"] == NOT_DOMINANT).to_numpy()
-    index = np.where(
-        not_dominant, BOI_CLASSES.index("0"), pd.Index(BOI_CLASSES).get_indexer(stated["category"])
-    )
+    blank = np.full(len(sections), np.nan)
+    bounds = boi_bounds(sections.get("signal_norm", blank), sections.get("lower_limit", blank))
+    index = positions(sections.get("category", blank), (*BOI_CLASSES, NOT_DOMINANT))
+    not_dominant = index == len(BOI_CLASSES)
+    index[not_dominant] = BOI_CLASSES.index("0")
     lowest, highest = _ends(index, bounds)
     return np.where(not_dominant, lowest * 0, lowest), highest
 
@@ -161,9 +163,11 @@ def probability_range(
 
     Those are `p_ref` itself, or else the ends of its category; NaN if it has neither.
     """
-    p_ref = np.asarray(p_ref, dtype=float)
-    lowest, highest = _ends(pd.Index(CATEGORIES).get_indexer(categories), bounds)
-    return np.where(np.isnan(p_ref), lowest, p_ref), np.where(np.isnan(p_ref), highest, p_ref)
+    lowest, highest = np.array([p_ref, p_ref], dtype=float)
+    if (blank := np.isnan(lowest)).any():
+        index = positions(np.asarray(categories)[blank], CATEGORIES)
+        lowest[blank], highest[blank] = _ends(index, bounds[blank])
+    return lowest, highest
 
 
 class Allowed(NamedTuple):
@@ -176,6 +180,8 @@ class Allowed(NamedTuple):
 
     def within(self, index: np.ndarray, bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The part of each range that lies in the category of this `index`."""
+        if (self.best == self.worst).all():
+            return self.lowest, self.highest
         low, high = _ends(index, bounds)
         return (
             np.where(index > self.best, low, self.lowest),
@@ -183,14 +189,18 @@ class Allowed(NamedTuple):
         )
 
 
-def allowed_by(cases: pd.DataFrame, sections: pd.DataFrame, bounds: np.ndarray) -> Allowed:
+def allowed_by(cases: Table, sections: pd.DataFrame, bounds: np.ndarray) -> Allowed:
     """As `probability_range`, but a BOI class has its own ends. `bounds` are per section."""
-    bounds = bounds[cases["section"]]
-    lowest, highest = probability_range(cases["p_ref"], cases["category_ref"], bounds)
-    worst = pd.Index(CATEGORIES).get_indexer(cases["category_ref"])
-    row = sections.index.get_indexer(cases["section"])
+    section, p_ref = np.asarray(cases["section"]), np.asarray(cases["p_ref"], float)
+    categories = np.asarray(cases["category_ref"])
+    worst = positions(categories, CATEGORIES)
+    if not np.isnan(p_ref).any():
+        return Allowed(p_ref, p_ref, worst, worst)
+    bounds = bounds[section]
+    lowest, highest = probability_range(p_ref, categories, bounds)
+    row = sections.index.get_indexer(section)
     low, high = (np.append(end, np.nan)[row] for end in boi_range(sections))
-    by_class = cases["p_ref"].isna().to_numpy() & ~np.isnan(high + highest)
+    by_class = np.isnan(p_ref) & ~np.isnan(high + highest)
     # The lower end of a class belongs to the class before it.
     best = np.minimum(category_index(low * (1 + 3 * ROUNDING), bounds), worst)
     return Allowed(

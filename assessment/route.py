@@ -17,15 +17,14 @@ def assess(cases: pd.DataFrame, method: Method, among: pd.DataFrame | None = Non
 
     The cases stand `among` others that may share a slide with them; by default, among themselves.
     """
-    among = cases if among is None else among
-    neighbours = among[~among["removed"].eq(True) & (among["zone"] != "unknown")]
+    neighbours = _standing(cases if among is None else among)
     is_regional = cases["ipo_class"].notna()
 
     cases = within_slides(cases, neighbours, method)
-    on_primary = assess_simple(cases[~is_regional], method.catalogue)
     if not is_regional.any():
-        return assess_detailed(on_primary, neighbours, method)
+        return assess_detailed(assess_simple(cases, method.catalogue), neighbours, method)
 
+    on_primary = assess_simple(cases[~is_regional], method.catalogue)
     rows = method.supplied
     for_regional = _in_sections_of(rows, cases[is_regional])
     for_primary = ~for_regional | _in_sections_of(rows, on_primary)
@@ -42,6 +41,12 @@ def assess(cases: pd.DataFrame, method: Method, among: pd.DataFrame | None = Non
         worklist=pd.concat([primary.worklist, regional.worklist], ignore_index=True),
         notices=primary.notices + regional.notices,
     )
+
+
+def _standing(cases: pd.DataFrame) -> pd.DataFrame:
+    """Those that stand at a known place."""
+    stands = ~cases["removed"].eq(True).to_numpy() & (cases["zone"].to_numpy() != "unknown")
+    return cases if stands.all() else cases[stands]
 
 
 def _in_sections_of(rows: pd.DataFrame, cases: pd.DataFrame) -> np.ndarray:

@@ -185,10 +185,13 @@ def ground_around(tiles: list[Tile], xy: np.ndarray, within_m: float = np.inf) -
     radii = [*FILL_RADII_M, FILL_RADII_M[-1] + 2]
     rings = np.multiply.outer(radii, np.c_[np.cos(angles), np.sin(angles)])
     levels = sample(tiles, (xy[:, None, None] + rings).reshape(-1, 2))
-    levels = np.ma.masked_invalid(levels.reshape(len(xy), *rings.shape[:2]))
-    usable = (_lopsidedness(rings, levels) <= within_m).filled(False)
-    nearest = levels.mean(axis=2)[np.arange(len(xy)), usable.argmax(axis=1)]
-    return np.where(usable.any(axis=1), nearest.filled(np.nan), np.nan)
+    levels, ground = levels.reshape(len(xy), *rings.shape[:2]), np.full(len(xy), np.nan)
+    if (some := np.isfinite(levels).any(axis=(1, 2))).any():
+        levels = np.ma.masked_invalid(levels[some])
+        usable = (_lopsidedness(rings, levels) <= within_m).filled(False)
+        nearest = levels.mean(axis=2)[np.arange(len(levels)), usable.argmax(axis=1)]
+        ground[some] = np.where(usable.any(axis=1), nearest.filled(np.nan), np.nan)
+    return ground
 
 
 def _lopsidedness(rings: np.ndarray, levels: np.ma.MaskedArray) -> np.ma.MaskedArray:

@@ -11,22 +11,18 @@ import pandas as pd
 from assessment.catalogue import Catalogue, Entry
 from assessment.catalogue.event_tree import INFLUENCES, LIKELIHOODS, Branch, EventTree, Situation
 from assessment.categories import probability_range
+from assessment.columns import Columns, arrays, positions
 from assessment.primary.calculated import left_to_estimate, roots_and_piles
 from assessment.primary.rules import SMALLEST, Passes, passes
-from assessment.primary.simple import risk_class, simple_verdict
+from assessment.primary.simple import table_2_4_passes
 from assessment.primary.situations import COLUMN, SITUATIONS, of_entries
+from assessment.stability.stresses import spans
 from assessment.terms import CATEGORIES
 
 ESTIMATE = ["kind", "object_type", "subject", "estimate", "value", "worse"]
 _OF_CASE = [
-    "entry",
-    "mechanism",
-    "zone",
-    "section",
-    "p_ref",
-    "category_ref",
-    "detailed_method",
-    "r",
+    *("entry", "object_type", "mechanism", "zone", "section"),
+    *("p_ref", "category_ref", "detailed_method", "r"),
 ]
 _CLASSES = {
     "likelihood": [high for _, high in LIKELIHOODS.values()],
@@ -50,45 +46,74 @@ def hanging_on_estimates(
     """
     on_estimate = (cases["verdict"] == "sufficient") & (cases["basis"] == "default")
     on_estimate &= cases["detailed_method"] != "qualitative"  # an engineer has judged those
-    passed = cases.loc[on_estimate, _OF_CASE].astype({"entry": int})
-    passed = passed[of_entries(catalogue, "applicable", passed["entry"], False)]
-    rows = [
-        {"entry": number} | variant
-        for number in passed["entry"].unique()
-        for variant in _variants(catalogue.entries[int(number)])
-    ]
-    variants = pd.DataFrame(rows, columns=["entry", *ESTIMATE, "r_variant", *SITUATIONS])
-    trials = passed.reset_index(names="case").merge(variants.astype({"entry": int}))
-    trials = _with_piles_alone(trials)
+    on_estimate &= of_entries(catalogue, "applicable", cases["entry"].fillna(-1), False)
+    passed, index = arrays(cases, _OF_CASE, on_estimate.to_numpy()), cases.index[on_estimate]
+    entry, entries = pd.factorize(passed["entry"].astype(int))
+    of_entry = [list(_variants(catalogue.entries[number])) for number in entries.tolist()]
+    rows = [variant for own in of_entry for variant in own]
+    variants = pd.DataFrame(rows, columns=[*ESTIMATE, "r_variant", *SITUATIONS])
 
-    simply = simple_verdict(risk_class(trials["r_variant"]), trials["category_ref"]) == "sufficient"
-    holds = np.where(
-        trials["detailed_method"].isna(), simply, _holds_in_detail(trials, factors, bounds)
+    # A trial is one case with one variant of its entry.
+    counts = np.array([len(own) for own in of_entry], int)
+    case, variant = spans((counts.cumsum() - counts)[entry], counts.cumsum()[entry])
+    value, worse = _with_piles_alone(passed, variants, case, variant)
+    category = positions(passed["category_ref"], CATEGORIES)[case]
+    holds = table_2_4_passes(variants["r_variant"].to_numpy(float)[variant], category)
+    holds &= category >= 0
+    own = np.flatnonzero(pd.notna(passed["detailed_method"])[case])
+    factors = factors[SITUATIONS].reindex(index)
+    holds[own] = _holds_in_detail(
+        passed, factors, variants, case[own], variant[own], worse[own], bounds
     )
-    return trials.loc[~holds, ["case", *ESTIMATE]]
+    hanging = variants[ESTIMATE].iloc[variant[~holds]].reset_index(drop=True)
+    return hanging.assign(case=index[case[~holds]], value=value[~holds], worse=worse[~holds])
 
 
-def _with_piles_alone(trials: pd.DataFrame) -> pd.DataFrame:
-    """Where piping is calculated, only that part of a standing influence is an estimate."""
-    is_standing = (trials["detailed_method"] == "calculated") & (trials["estimate"] == "standing")
-    value = roots_and_piles(trials).where(is_standing).dropna()
-    worse = value.map(dict(pairwise(_CLASSES["influence"])))
-    return trials.assign(value=value, worse=worse).fillna(trials[["value", "worse"]])
+def _with_piles_alone(
+    cases: Columns, variants: pd.DataFrame, case: np.ndarray, variant: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The `value` of each trial, and the `worse` one.
+
+    Where piping is calculated, only that part of a standing influence is an estimate.
+    """
+    part = roots_and_piles(pd.DataFrame(arrays(cases, ("object_type", "mechanism", "zone"))))
+    part = part.where(cases["detailed_method"] == "calculated")
+    parts = {"value": part, "worse": part.map(dict(pairwise(_CLASSES["influence"])))}
+    is_standing = (variants["estimate"].to_numpy() == "standing")[variant]
+    value, worse = (
+        np.where(
+            is_standing & own.notna().to_numpy()[case],
+            own.to_numpy(float)[case],
+            variants[name].to_numpy(float)[variant],
+        )
+        for name, own in parts.items()
+    )
+    return value, worse
 
 
-def _holds_in_detail(trials: pd.DataFrame, factors: pd.DataFrame, bounds: np.ndarray) -> np.ndarray:
-    factors = factors[SITUATIONS].reindex(trials["case"]).set_axis(trials.index).astype(float)
-    is_supplied = trials["detailed_method"] == "supplied"
-    for situation, estimated in left_to_estimate(trials).items():
-        raised = estimated & ~is_supplied & (trials["estimate"].map(COLUMN) == situation)
-        factors.loc[raised, situation] = np.maximum(factors[situation], trials["worse"])
-    r = (trials[SITUATIONS].to_numpy(float) * factors.to_numpy()).sum(axis=1)
+def _holds_in_detail(
+    cases: Columns,
+    factors: pd.DataFrame,
+    variants: pd.DataFrame,
+    case: np.ndarray,
+    variant: np.ndarray,
+    worse: np.ndarray,
+    bounds: np.ndarray,
+) -> np.ndarray:
+    estimated = left_to_estimate(cases) & (cases["detailed_method"] != "supplied")
+    situation = positions([COLUMN.get(name, "") for name in variants["estimate"]], SITUATIONS)
+    r = np.zeros(len(case))
+    for number, name in enumerate(SITUATIONS):
+        factor = factors[name].to_numpy(float)[case]
+        raised = estimated[number, case] & (situation[variant] == number)
+        factor = np.where(raised, np.maximum(factor, worse), factor)
+        r += variants[name].to_numpy(float)[variant] * factor
 
-    bounds = bounds[trials["section"]]
-    _, highest = probability_range(trials["p_ref"], trials["category_ref"], bounds)
-    category = pd.Index(CATEGORIES).get_indexer(trials["category_ref"])
-    ground = passes(r, r * highest.clip(SMALLEST), category, bounds)
-    return (ground != Passes.NOT) | (r <= trials["r"].to_numpy() * (1 + 1e-9))
+    bounds = bounds[cases["section"]]
+    _, highest = probability_range(cases["p_ref"], cases["category_ref"], bounds)
+    category = positions(cases["category_ref"], CATEGORIES)
+    ground = passes(r, r * highest.clip(SMALLEST)[case], category[case], bounds[case])
+    return (ground != Passes.NOT) | (r <= cases["r"][case] * (1 + 1e-9))
 
 
 def _variants(entry: Entry) -> Iterator[dict[str, object]]:

@@ -1,5 +1,7 @@
 """What acting on objects gains, one after another, for their section and their traject."""
 
+from collections.abc import Hashable
+
 import numpy as np
 import pandas as pd
 
@@ -13,6 +15,7 @@ from assessment.assembly.stretches import (
     with_hazard,
 )
 from assessment.categories import category
+from assessment.columns import Columns, arrays
 from assessment.primary.sections import with_factor
 
 
@@ -68,20 +71,23 @@ def _section_probabilities(
 
     before, after = np.full((2, len(steps)), np.nan)
     rows_of = steps.groupby("section").indices
-    for number, placed in in_stretches(sections, objects).groupby("section"):
-        rows, section = rows_of[number], sections.loc[number]
-        p = _step_by_step(section, placed, len(rows))
+    facts = sections[["p_ref", "n_section", "stretches", "p_section_with"]].to_dict("index")
+    placed = in_stretches(sections, objects)
+    every = arrays(placed, ("stretch", "step", "r"))
+    for number, own in placed.groupby("section").indices.items():
+        rows, section = rows_of[number], facts[number]
+        p = _step_by_step(section, arrays(every, every, own), len(rows))
         before[rows], after[rows] = p[:-1], p[1:]
         # Trees that stay may gain from standing alone. The last step is credited with that.
         before[rows[-1]] += np.fmax(section["p_section_with"] - p[0], 0)
     return before, after
 
 
-def _step_by_step(section: pd.Series, placed: pd.DataFrame, steps: int) -> np.ndarray:
+def _step_by_step(section: dict[Hashable, float], placed: Columns, steps: int) -> np.ndarray:
     """The probability of one section at first, and after each of its steps."""
     stretches, column = np.unique(placed["stretch"], return_inverse=True)
     r_of_step = np.ones((steps + 1, len(stretches)))
-    np.fmax.at(r_of_step, (placed["step"].to_numpy() - 1, column), placed["r"].to_numpy(float))
+    np.fmax.at(r_of_step, (placed["step"] - 1, column), placed["r"].astype(float))
     r_left = np.maximum.accumulate(r_of_step[::-1])[::-1]
     worst_first = -np.sort(-r_left, axis=1)
     p, n = section["p_ref"], np.fmax(section["n_section"], 1)

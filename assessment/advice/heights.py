@@ -3,6 +3,8 @@
 A pruned tree catches less wind, but keeps its stem and roots, and so leaves the same pit.
 """
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 
@@ -10,14 +12,20 @@ from assessment.advice.calculators import SLIDES
 from assessment.advice.limits import NOT_FAILING, PASSING, found
 from assessment.advice.what_if import SEARCHED_M, goes_by_cluster
 from assessment.catalogue import Catalogue
+from assessment.catalogue.entries import MATCHED_BY
+from assessment.columns import Table, arrays, one_of
 from assessment.effects.holes import SMALL_TREE_M
 from assessment.method import Assessed, Method
-from assessment.primary.situations import influences, of_entries
+from assessment.primary.situations import FAILED, STANDING, influences, of_entries
 from assessment.terms import OPEN, PASSED
 from assessment.tree_load import LEFT_BY_PRUNING
 
 _LOWEST_M, _HIGHEST_M = 1.0, 100.0
 _JUST_BELOW_M = 0.1
+_OF_TREES = [
+    *(*MATCHED_BY, "object", "section", "ipo_class", "entry", "cluster_id"),
+    *("verdict_simple", "verdict", "detailed_method"),
+]
 _ROOM = 4 / 3  # height decides nothing for a tree that passes at so many times what is searched
 
 
@@ -30,7 +38,7 @@ def height_steps(catalogue: Catalogue) -> np.ndarray:
 def height_searches(assessed: Assessed, method: Method) -> pd.DataFrame:
     """For `limits`: upward to where a tree stops passing and to where it fails, and downward."""
     cases, effects = assessed.cases, assessed.effects
-    trees = cases[(cases["object_type"] == "tree") & cases["in_reach"]]
+    trees = cases.loc[(cases["object_type"] == "tree") & cases["in_reach"], _OF_TREES]
     harmed = trees.index.isin(effects.index[effects["shift_standing_cautious"] != 0])
     trees = trees.assign(harms_by_wind=trees["mechanism"].isin(SLIDES) & harmed)
     is_held = trees["object"].isin(trees.loc[~trees["verdict"].isin(PASSED), "object"])
@@ -60,7 +68,7 @@ def _upward(trees: pd.DataFrame, method: Method) -> pd.DataFrame:
     tall = np.fmax(height, SEARCHED_M) * _ROOM
     # A result that was supplied for the standing tree says nothing of a taller one.
     is_supplied = trees["detailed_method"].isin(["supplied", "qualitative"])
-    standing = influences(trees["entry"].fillna(-1), method.catalogue)["standing"]
+    standing = influences(trees["entry"].fillna(-1), method.catalogue)[STANDING]
     is_supplied &= is_regional | (standing > 1)
     # No slide starts beyond the toe on the other side of the dike.
     is_across = trees["zone"] == trees["mechanism"].map({"STBI": "foreland", "STBU": "hinterland"})
@@ -87,28 +95,32 @@ def _downward(trees: pd.DataFrame, method: Method) -> pd.DataFrame:
 
 def _lowest_with_same_pit(trees: pd.DataFrame, catalogue: Catalogue) -> pd.Series:
     """The lowest height at which no rule or entry takes it for a tree with smaller roots."""
-    height = trees["height_m"]
-    lowest = pd.Series(np.where(height >= SMALL_TREE_M, SMALL_TREE_M, _LOWEST_M), trees.index)
+    own = arrays(trees, MATCHED_BY)
+    height, in_slide = own["height_m"], one_of(own["mechanism"], SLIDES)
+    by_wind, on_primary = trees["harms_by_wind"].to_numpy(), trees["ipo_class"].isna().to_numpy()
+    lowest = np.where(height >= SMALL_TREE_M, SMALL_TREE_M, _LOWEST_M)
     today = influences(trees["entry"].fillna(-1), catalogue)
     for edge in _class_edges(catalogue):
-        entry = _entries(trees, edge - _JUST_BELOW_M, catalogue)
+        entry = _entries(own, edge - _JUST_BELOW_M, catalogue)
         is_milder = influences(entry, catalogue) < today
         # Only in a slide does a standing tree harm by the wind, and not by its roots.
-        shrinks = is_milder["failed"] | (is_milder.any(axis=1) & ~trees["mechanism"].isin(SLIDES))
+        shrinks = is_milder[FAILED] | (is_milder.any(axis=0) & ~in_slide)
         # Our calculation goes before our own entries, and takes the same pit at every height.
-        is_calculated = trees["harms_by_wind"] & of_entries(catalogue, "built_in", entry, True)
-        counts = trees["ipo_class"].isna() & ~is_calculated
-        lowest = lowest.mask(shrinks & counts & (height >= edge), lowest.clip(lower=edge))
-    return lowest
+        is_calculated = by_wind & of_entries(catalogue, "built_in", entry, True)
+        counts = on_primary & ~is_calculated
+        lowest = np.where(shrinks & counts & (height >= edge), lowest.clip(edge), lowest)
+    return pd.Series(lowest, trees.index)
 
 
+@lru_cache(maxsize=4)
 def _class_edges(catalogue: Catalogue) -> np.ndarray:
     edges = np.unique([edge for e in catalogue.entries for edge in e.ranges.get("height_m", ())])
     return edges[(edges > _LOWEST_M) & np.isfinite(edges)]
 
 
-def _entries(trees: pd.DataFrame, height: pd.Series | float, catalogue: Catalogue) -> pd.Series:
-    return pd.Series(catalogue.match(trees.assign(height_m=height)), trees.index)
+def _entries(trees: Table, height: pd.Series | float, catalogue: Catalogue) -> np.ndarray:
+    own = arrays(trees, MATCHED_BY)
+    return catalogue.match(own | {"height_m": np.broadcast_to(height, own["zone"].shape)})
 
 
 def height_limits(cases: pd.DataFrame, searches: pd.DataFrame) -> pd.DataFrame:

@@ -13,6 +13,7 @@ A *search* is a row with a `case`, its `object`, a `fact`, and:
 import numpy as np
 import pandas as pd
 
+from assessment.columns import distinct_rows, one_of
 from assessment.terms import PASSED
 
 PASSING, NOT_FAILING = "passing", "not_failing"
@@ -26,19 +27,24 @@ def first_trials(searches: pd.DataFrame) -> pd.DataFrame:
 
 def narrowed(searches: pd.DataFrame, tried: pd.DataFrame) -> pd.DataFrame:
     """The searches, once these trials of theirs have a verdict. It holds only below a failure."""
-    tried = tried.astype({"value": float, "search": int})
-    must_pass = tried["search"].map(searches["goal"]) == PASSING
-    holds = tried["verdict"].isin(PASSED) | (~must_pass & (tried["verdict"] != "insufficient"))
-    failed = tried[~holds].groupby("search")["value"].min().reindex(searches.index)
-    fails = np.fmin(searches["fails"], failed)
-    held = tried[holds & (tried["value"] < tried["search"].map(fails))]
-    best = held.sort_values("value").drop_duplicates("search", keep="last").set_index("search")
-    best = best.reindex(searches.index)
-    limit = best["value"].fillna(searches["limit"]).mask(np.isinf(fails), np.inf)
+    search = searches.index.get_indexer(tried["search"].to_numpy(int))
+    value, verdict = tried["value"].to_numpy(float), tried["verdict"].to_numpy()
+    must_pass = searches["goal"].to_numpy()[search] == PASSING
+    holds = one_of(verdict, PASSED) | (~must_pass & (verdict != "insufficient"))
+    fails, limit, r = (searches[n].to_numpy(float, copy=True) for n in ("fails", "limit", "r"))
+    np.fmin.at(fails, search[~holds], value[~holds])
+    held = np.flatnonzero(holds & (value < fails[search]))
+    highest_first = held[np.argsort(-value[held])]
+    best = highest_first[np.unique(search[highest_first], return_index=True)[1]]
+    r_there = tried["r"].to_numpy(float)[best]
+    limit[search[best]] = value[best]
+    r[search[best]] = np.where(np.isnan(r_there), r[search[best]], r_there)
+    limit[np.isinf(fails)] = np.inf
     # An object that one of its cases holds back needs no closer look at the rest.
-    hopeless = limit.isna().groupby([searches[key] for key in ("object", "fact", "goal")])
-    limit = limit.mask(hopeless.transform("any"))
-    return searches.assign(limit=limit, r=best["r"].fillna(searches["r"]), fails=fails)
+    keys = [pd.factorize(searches[key].to_numpy())[0] for key in ("object", "fact", "goal")]
+    _, together = distinct_rows(np.column_stack(keys))
+    limit[np.isin(together, together[np.isnan(limit)])] = np.nan
+    return searches.assign(limit=limit, r=r, fails=fails)
 
 
 def next_trials(searches: pd.DataFrame, steps: dict[str, np.ndarray]) -> pd.DataFrame:

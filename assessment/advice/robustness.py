@@ -7,9 +7,10 @@ import pandas as pd
 
 from assessment.advice.calculators import SLIDES, recalling
 from assessment.advice.estimates import ESTIMATE, hanging_on_estimates
+from assessment.columns import arrays, distinct_rows, one_of, positions
 from assessment.method import Assessed, Method
 from assessment.route import assess
-from assessment.terms import OPEN, PASSED
+from assessment.terms import ALL_MECHANISMS, OPEN, PASSED
 
 _RESULT = ["object", "mechanism"]
 
@@ -64,26 +65,34 @@ def _doubt(kind: str, index: pd.Index, cases: pd.DataFrame) -> pd.DataFrame:
 
 def _ranked(doubts: pd.DataFrame, cases: pd.DataFrame) -> Robustness:
     """`doubts` has a row for each `case` and each ESTIMATE that it would not survive."""
-    doubts = doubts.join(cases[_RESULT], on="case")
+    row = cases.index.get_indexer(doubts["case"])
+    objects, passed = cases["object"].to_numpy(), one_of(cases["verdict"], PASSED)
+    _, result = distinct_rows(np.c_[objects, positions(cases["mechanism"], ALL_MECHANISMS)])
     # A result that has not passed anyway hangs on nothing.
-    not_passed = cases.loc[~cases["verdict"].isin(PASSED), _RESULT]
-    is_moot = pd.MultiIndex.from_frame(doubts[_RESULT]).isin(pd.MultiIndex.from_frame(not_passed))
-    doubts = doubts[~is_moot]
-    doubts = doubts.assign(
-        number=doubts.groupby(ESTIMATE, dropna=False).ngroup(),
-        passed_object=doubts["object"].mask(doubts["object"].isin(not_passed["object"])),
-    ).drop_duplicates(["number", *_RESULT])
+    counts = ~np.isin(result[row], result[~passed])
+    doubts, row = doubts.loc[counts, ESTIMATE], row[counts]
+    number = doubts.groupby(ESTIMATE, dropna=False).ngroup().to_numpy()
+    _, examples = np.unique(number, return_index=True)
 
-    ranking = doubts.groupby("number").agg(
-        **{name: (name, "first") for name in ESTIMATE},
-        verdicts=("case", "size"),
-        objects=("passed_object", "nunique"),
-    )
-    ranking = ranking.sort_values(["verdicts", "objects"], ascending=False, kind="stable")
+    def count(of: np.ndarray, where: np.ndarray) -> np.ndarray:
+        """For each estimate, how many different ones hang on it."""
+        first, _ = distinct_rows(np.c_[number, of[row]][where])
+        return np.bincount(number[where][first], minlength=len(examples))
+
+    verdicts = count(result, np.full(len(row), True))
+    passed_objects = count(objects, ~np.isin(objects[row], objects[~passed]))
+    order = np.lexsort((-passed_objects, -verdicts))
+    ranking = doubts.iloc[examples[order]].reset_index(drop=True)
+    ranking = ranking.assign(verdicts=verdicts[order], objects=passed_objects[order])
     ranking.insert(0, "rank", np.arange(1, len(ranking) + 1))
+    return Robustness(ranking, _listed(cases, row, order.argsort()[number] + 1))
 
-    doubts = doubts.assign(rank=doubts["number"].map(ranking["rank"])).sort_values("rank")
-    # Summing joins the texts of a group, far faster than a join for each.
-    doubts["listed"] = doubts["rank"].astype(str).astype(object) + ","
-    hangs_on = doubts.groupby(_RESULT)["listed"].sum().astype("str").str.removesuffix(",")
-    return Robustness(ranking.reset_index(drop=True), hangs_on)
+
+def _listed(cases: pd.DataFrame, row: np.ndarray, rank: np.ndarray) -> pd.Series:
+    """By object and mechanism, the ranks that the cases in these rows hang on."""
+    keys = arrays(cases, _RESULT, row)
+    ranks: dict[tuple, set[int]] = {}
+    for *result, own in zip(*keys.values(), rank.tolist(), strict=True):
+        ranks.setdefault(tuple(result), set()).add(own)
+    listed = [",".join(map(str, sorted(own))) for own in ranks.values()]
+    return pd.Series(listed, pd.MultiIndex.from_tuples(ranks, names=_RESULT), dtype="str")

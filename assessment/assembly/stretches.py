@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from assessment.assembly.combine import CORRELATED, at_least_once
 from assessment.categories import LENGTH_EFFECT
+from assessment.columns import one_of, positions
 from assessment.primary.sections import counted_cases, expected_worst, with_factor
 
 SECTION_KEYS = ["traject", "mechanism", "section_id"]
@@ -20,15 +21,18 @@ _CERTAIN = 1 - 1e-16  # the highest probability whose logarithm is of use
 
 def independent_length(sections: pd.DataFrame) -> pd.Series:
     """b [m]: the stated one, or else that of WBI2017. NaN if a section fails as a whole."""
-    standard = sections["mechanism"].map({name: b for name, (_, b) in LENGTH_EFFECT.items()})
-    b = sections["b"].astype(float).fillna(standard.astype(float))
-    return b.mask(sections["mechanism"].isin(CORRELATED))
+    mechanisms = sections["mechanism"].to_numpy()
+    standard = np.array([*(b for _, b in LENGTH_EFFECT.values()), np.nan])
+    b = sections["b"].astype(float).to_numpy()
+    b = np.where(np.isnan(b), standard[positions(mechanisms, tuple(LENGTH_EFFECT))], b)
+    return pd.Series(np.where(one_of(mechanisms, CORRELATED), np.nan, b), sections.index)
 
 
 def stretch_count(sections: pd.DataFrame) -> pd.Series:
     """Into how many stretches each section is cut."""
-    length = (sections["to_m"] - sections["from_m"]).astype(float).abs()
-    return np.fmax(np.ceil(length / independent_length(sections) - _SLIVER), 1).astype(int)
+    length = (sections["to_m"] - sections["from_m"]).astype(float).abs().to_numpy()
+    count = np.ceil(length / independent_length(sections).to_numpy() - _SLIVER)
+    return pd.Series(np.fmax(count, 1).astype(int), sections.index)
 
 
 def in_stretches(sections: pd.DataFrame, objects: pd.DataFrame) -> pd.DataFrame:
@@ -64,7 +68,8 @@ def weakened_stretches(
 
     It has the section's keys, `from_m`, `to_m`, `objects`, `r_low`, `r` and `r_upper`.
     """
-    cases = counted_cases(cases[cases["section"].isin(sections.index)]).dropna(subset="r")
+    cases = counted_cases(cases)
+    cases = cases[cases["section"].isin(sections.index) & cases["r"].notna()]
     placed = in_stretches(sections, cases)
     by_stretch = placed.assign(r_mild=placed["r_mild"].where(placed["surely"], 1.0)).groupby(
         ["section", "stretch"]

@@ -14,6 +14,7 @@ from assessment.assembly.combine import (
 )
 from assessment.assembly.sections import section_level
 from assessment.categories import OMEGA
+from assessment.columns import Columns, Table, arrays
 from assessment.terms import MECHANISMS
 
 # Chainages are typed in whole metres; a gap up to this is rounding.
@@ -42,12 +43,12 @@ def assemble_run(
     the index of `sections`. docs/assembly.md describes both results.
     """
     table = section_level(sections, stretches, length_effect, cap)
-    rows = []
+    columns, rows = arrays(table, table), []
     for traject in trajects.to_dict("records"):
-        in_traject = table[table["traject"] == traject["traject"]]
+        own = arrays(columns, columns, columns["traject"] == traject["traject"])
         parts = [
-            _mechanism(in_traject[in_traject["mechanism"] == name], name, traject)
-            for name in dict.fromkeys([*MECHANISMS, *in_traject["mechanism"]])
+            _mechanism(arrays(own, own, own["mechanism"] == name), name, traject)
+            for name in dict.fromkeys([*MECHANISMS, *own["mechanism"]])
         ]
         rows += [_graded(part, traject) for part in (*parts, _all(parts))]
     ranking = table[["n_section", *(f"p_section_{variant}" for variant in _VARIANTS)]].copy()
@@ -72,9 +73,9 @@ def whole_length(traject: dict[Any, Any]) -> float:
     return float(np.fmax(traject["length_m"], _number(traject, "stated_length_m")))
 
 
-def share_of_norm(sections: pd.DataFrame, mechanism: str) -> float:
+def share_of_norm(sections: Table, mechanism: str) -> float:
     """ω: the strictest that these sections state, or else that of WBI2017, or else NaN."""
-    stated = sections["omega"].min()
+    stated = np.fmin.reduce(np.asarray(sections["omega"], float), initial=np.nan)
     return OMEGA.get(mechanism, np.nan) if pd.isna(stated) else stated
 
 
@@ -82,13 +83,15 @@ def _number(traject: dict[Any, Any], name: str) -> float:
     return np.nan if pd.isna(traject.get(name)) else traject[name]
 
 
-def _mechanism(sections: pd.DataFrame, name: str, traject: dict[Any, Any]) -> dict[str, Any]:
-    known = sections[sections["p_section_without"].notna()]
+def _mechanism(sections: Columns, name: str, traject: dict[Any, Any]) -> dict[str, Any]:
+    known = arrays(sections, sections, ~np.isnan(sections["p_section_without"]))
     length = whole_length(traject)
     # A section in several parts covers less than lies between its ends.
-    covered = min(covered_length(known["from_m"], known["to_m"], length), known["covered_m"].sum())
-    lacking = sections[["p_section_without", "n_section"]].isna().to_numpy().any()
-    partial_without = bool(known.empty or lacking or not length - covered <= GAP_M)
+    covered = min(
+        covered_length(known["from_m"], known["to_m"], length), np.nansum(known["covered_m"])
+    )
+    lacking = np.isnan(sections["p_section_without"] + sections["n_section"]).any()
+    partial_without = bool(not len(known["r_known"]) or lacking or not length - covered <= GAP_M)
     unplaced = _number(traject, "objects_unplaced") > 0
     partial = bool(partial_without or unplaced or not known["r_known"].all())
     row: dict[str, Any] = {
@@ -101,21 +104,24 @@ def _mechanism(sections: pd.DataFrame, name: str, traject: dict[Any, Any]) -> di
     }
     for variant in _VARIANTS:
         p = known[f"p_section_{variant}"]
-        dependent, independent = (p.max(), independent_sum(p)) if len(p) else (np.nan, np.nan)
+        dependent, independent = (
+            (np.fmax.reduce(p), independent_sum(p)) if len(p) else (np.nan, np.nan)
+        )
         row[f"p_{variant}"] = dependent if name in CORRELATED else independent
         row[f"p_{variant}_dependent"], row[f"p_{variant}_independent"] = dependent, independent
     return row
 
 
 def _all(parts: list[dict[str, Any]]) -> dict[str, Any]:
-    table = pd.DataFrame(parts)
-    row = {"mechanism": "all", "omega": 1.0, "uncovered_m": table["uncovered_m"].max()}
-    for name in table.columns:
+    table = {name: np.array([part[name] for part in parts]) for name in parts[0]}
+    row = {"mechanism": "all", "omega": 1.0, "uncovered_m": np.fmax.reduce(table["uncovered_m"])}
+    for name, values in table.items():
         if name.startswith("partial"):
-            row[name] = bool(table[name].any())
+            row[name] = bool(values.any())
         elif name.startswith("p_"):
-            p = table[name].dropna()
-            row[name] = p.max() if p.empty or name.endswith("_dependent") else independent_sum(p)
+            p = values[~np.isnan(values)]
+            is_sum = len(p) and not name.endswith("_dependent")
+            row[name] = independent_sum(p) if is_sum else np.fmax.reduce(values)
     return row
 
 

@@ -1,7 +1,9 @@
 """The event tree of every kind of object, mechanism and zone. docs/catalogue.md has the format."""
 
 import tomllib
+from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from importlib.resources import files
 from typing import Any
 
@@ -22,17 +24,11 @@ def load_catalogue(
 
     `failed_earlier` replaces the built-in chance that a tree has failed and is not yet repaired.
     """
-    trees = _built_in("event_trees.toml")["event_trees"]
-    for branch in (branch for branches in trees.values() for branch in branches):
-        if failed_earlier is not None and branch["event"] == "fails before the event":
-            branch["likelihood"] = failed_earlier
-    by_user = [] if override is None else parse_entries(override, trees, user=True)
-    built_in = [
-        entry for name in _FILES for entry in parse_entries(_built_in(name), trees, user=False)
-    ]
-    if failed_earlier is not None:
-        built_in = [replace(e, basis="user") if e.basis == "published" else e for e in built_in]
-    catalogue = Catalogue([*by_user, *built_in])
+    trees, built_in = _built_in_catalogue(_built_in, failed_earlier)
+    if override is None:
+        return built_in
+    by_user = parse_entries(override, trees, user=True)
+    catalogue = Catalogue([*by_user, *built_in.entries])
     used = {entry.number for entry in by_user if any(entry is kept for kept in catalogue.entries)}
     if hidden := {entry.number for entry in by_user} - used:
         raise AssessmentError(
@@ -40,6 +36,21 @@ def load_catalogue(
             "The first entry that fits is taken: move it up, or remove it."
         )
     return catalogue
+
+
+@lru_cache(maxsize=4)
+def _built_in_catalogue(
+    read: Callable[[str], dict[str, Any]], failed_earlier: float | None
+) -> tuple[dict[str, Any], Catalogue]:
+    """The event trees by name and the catalogue, of the files that `read` gives."""
+    trees = read("event_trees.toml")["event_trees"]
+    for branch in (branch for branches in trees.values() for branch in branches):
+        if failed_earlier is not None and branch["event"] == "fails before the event":
+            branch["likelihood"] = failed_earlier
+    entries = [entry for name in _FILES for entry in parse_entries(read(name), trees, user=False)]
+    if failed_earlier is not None:
+        entries = [replace(e, basis="user") if e.basis == "published" else e for e in entries]
+    return trees, Catalogue(entries)
 
 
 def built_in_reasons() -> list[Sentence]:

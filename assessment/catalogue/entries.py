@@ -4,11 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from assessment.catalogue.event_tree import EventTree
+from assessment.columns import Columns, Table, positions
 from assessment.terms import LOAD_EVENTS, MECHANISMS, SITUATIONS, ZONES
 
 # What an entry may depend on, by column of the cases.
@@ -18,7 +21,8 @@ CHOICES: dict[str, tuple[object, ...]] = {
     "foundation": ("piles", "shallow"),
 }
 MEASURES = ("toe_distance_m", "height_m", "cellar_depth_m")
-_KEY = ["object_type", "mechanism", "zone"]
+_KEY = {"object_type": tuple(SITUATIONS), "mechanism": MECHANISMS, "zone": ZONES}
+MATCHED_BY = (*_KEY, *CHOICES, *MEASURES)
 
 
 @dataclass(frozen=True)
@@ -74,50 +78,48 @@ class Catalogue:
     """Entries in order of precedence. Those that earlier ones hide altogether are left out."""
 
     def __init__(self, entries: Sequence[Entry]) -> None:
-        by_key: dict[tuple[str, str, str], list[Entry]] = {
-            (kind, mechanism, zone): []
-            for kind in SITUATIONS
-            for mechanism in MECHANISMS
-            for zone in ZONES
-        }
+        by_key: dict[tuple[str, ...], list[Entry]] = {key: [] for key in product(*_KEY.values())}
         for entry in entries:
             by_key[entry.object_type, entry.mechanism, entry.zone].append(entry)
         kept: list[Entry] = []
-        self._grids: dict[object, tuple[dict[str, np.ndarray], np.ndarray]] = {}
-        for key, candidates in by_key.items():
+        grids = []
+        for candidates in by_key.values():
             edges, grid = _first_fit(candidates)
             used = np.unique(grid[grid >= 0])
             index = np.full(len(candidates) + 1, -1)
             index[used] = len(kept) + np.arange(len(used))
             kept += [candidates[n] for n in used]
-            self._grids[key] = edges, index[_with_unknowns(grid, candidates)]
+            grids.append((edges, index[_with_unknowns(grid, candidates)]))
         self.entries = tuple(kept)
+        self._grids = _Grids(grids)
+        self._attributes: dict[str, np.ndarray] = {}
 
-    def match(self, cases: pd.DataFrame) -> np.ndarray:
+    def match(self, cases: Table) -> np.ndarray:
         """The index of each case's entry; -1 where its zone is `unknown` or `outside`.
 
         A value that is not known takes the entry with the highest r that it could lead to.
         """
-        known = cases.reindex(columns=[*CHOICES, *MEASURES])
-        # Position -1 along an axis of a grid is for the unknown value.
-        choices = [_positions(known[name], values) for name, values in CHOICES.items()]
-        measures = {name: known[name].to_numpy(dtype=float, na_value=np.nan) for name in MEASURES}
+        keys = [positions(cases[name], values) for name, values in _KEY.items()]
+        blank = np.full(len(keys[0]), np.nan)
+        choices = {name: positions(cases.get(name, blank), own) for name, own in CHOICES.items()}
+        measures = {name: _numbers(cases.get(name, blank)) for name in MEASURES}
         # Registers write 0 for a height that nobody measured.
         measures["height_m"] = np.where(measures["height_m"] > 0, measures["height_m"], np.nan)
-        found = np.full(len(cases), -1)
-        for key, rows in cases.groupby(_KEY, observed=True).indices.items():
-            if key in self._grids:
-                edges, grid = self._grids[key]
-                cells = [choice[rows] for choice in choices]
-                for name in MEASURES:
-                    value = measures[name][rows]
-                    cell = np.searchsorted(edges[name], value, side="right") - 1
-                    cells.append(np.where(np.isfinite(value), cell, -1))
-                found[rows] = grid[tuple(cells)]
-        return found
+        grid = np.ravel_multi_index(keys, [len(values) for values in _KEY.values()], "clip")
+        return np.where(np.min(keys, axis=0) < 0, -1, self._grids.at(grid, choices, measures))
+
+    def attribute(self, name: str) -> np.ndarray:
+        """Of every entry."""
+        if name not in self._attributes:
+            self._attributes[name] = np.array([getattr(entry, name) for entry in self.entries])
+        return self._attributes[name]
 
     def table(self) -> pd.DataFrame:
         """A row per entry. Within a type, mechanism and zone, the first row that fits is taken."""
+        return self._table.copy()
+
+    @cached_property
+    def _table(self) -> pd.DataFrame:
         return pd.DataFrame(
             {
                 "id": entry.id,
@@ -137,10 +139,38 @@ class Catalogue:
         ).astype({"solitary": "boolean"})
 
 
-def _positions(column: pd.Series, values: Sequence[object]) -> np.ndarray:
-    """Of each in `values`, or -1. Only the few distinct ones are looked up."""
-    codes, distinct = pd.factorize(column)
-    return np.append(pd.Index(values, dtype=object).get_indexer(distinct.astype(object)), -1)[codes]
+class _Grids:
+    """The grid of each object type, mechanism and zone, laid end to end to read all at once.
+
+    A grid has an axis for each of CHOICES and MEASURES. Position -1 is for the unknown value.
+    """
+
+    def __init__(self, grids: list[tuple[dict[str, np.ndarray], np.ndarray]]) -> None:
+        self._cells = np.concatenate([grid.ravel() for _, grid in grids])
+        self._starts = np.cumsum([0, *(grid.size for _, grid in grids)])
+        self._edges = {n: np.unique(np.hstack([own[n] for own, _ in grids])) for n in MEASURES}
+        steps: dict[str, list[np.ndarray]] = {name: [] for name in (*CHOICES, *MEASURES)}
+        for edges, grid in grids:
+            along = {name: np.arange(len(values)) for name, values in CHOICES.items()}
+            along |= {n: edges[n].searchsorted(self._edges[n], "right") - 1 for n in MEASURES}
+            for axis, (name, cells) in enumerate(along.items()):
+                with_unknown = np.append(cells, grid.shape[axis] - 1)
+                steps[name].append(with_unknown * math.prod(grid.shape[axis + 1 :]))
+        # [grid, position]: how many cells further on a position along this axis lies.
+        self._steps = {name: np.array(rows) for name, rows in steps.items()}
+
+    def at(self, grid: np.ndarray, choices: Columns, measures: Columns) -> np.ndarray:
+        along = dict(choices)
+        for name, value in measures.items():
+            position = self._edges[name].searchsorted(value, "right") - 1
+            along[name] = np.where(np.isfinite(value), position, -1)
+        steps = sum(self._steps[name][grid, position] for name, position in along.items())
+        return self._cells[self._starts[grid] + steps]
+
+
+def _numbers(values: ArrayLike) -> np.ndarray:
+    values = np.asarray(values)
+    return np.where(pd.isna(values), np.nan, values).astype(float)
 
 
 def _first_fit(entries: list[Entry]) -> tuple[dict[str, np.ndarray], np.ndarray]:

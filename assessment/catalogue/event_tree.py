@@ -7,6 +7,7 @@ Section 2.1.1 of "Beoordelen van niet-waterkerende objecten met behulp van invlo
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from assessment.errors import AssessmentError
 
@@ -58,29 +59,37 @@ class EventTree:
         events = ", ".join(f"'{branch.event}'" for branch in self.branches)
         if sum(branch.probability is None for branch in self.branches) > 1:
             raise AssessmentError(f'only one of the events {events} can have likelihood "rest".')
-        chances = self._chances()
+        chances = self._chances
         if not all(chance >= 0 for chance in chances) or abs(sum(chances) - 1) > _TOLERANCE:
             raise AssessmentError(
                 f"the probabilities of the events {events} add up to {sum(chances):.10g}. "
                 'Make them add up to 1, or give one the likelihood "rest".'
             )
 
+    @cached_property
     def _chances(self) -> list[float]:
         rest = max(0.0, 1 - math.fsum(branch.probability or 0 for branch in self.branches))
         return [rest if b.probability is None else b.probability for b in self.branches]
 
     def paths(self) -> Iterator[tuple[float, Situation]]:
         """The probability and the situation of every path."""
-        for chance, branch in zip(self._chances(), self.branches, strict=True):
-            if isinstance(branch.then, Situation):
-                yield chance, branch.then
-            else:
-                yield from ((chance * p, end) for p, end in branch.then.paths())
+        return iter(self._paths)
 
-    @property
+    @cached_property
+    def _paths(self) -> list[tuple[float, Situation]]:
+        """Many entries share a tree, so it is walked once."""
+        paths = []
+        for chance, branch in zip(self._chances, self.branches, strict=True):
+            if isinstance(branch.then, Situation):
+                paths.append((chance, branch.then))
+            else:
+                paths += [(chance * p, end) for p, end in branch.then.paths()]
+        return paths
+
+    @cached_property
     def r(self) -> float:
         """The influence factor r = Σ P(situation) × influence(situation) [-]."""
-        return _mean_influence(list(self.paths()))
+        return _mean_influence(self._paths)
 
     def situations(self) -> dict[str, tuple[float, float]]:
         """Probability and influence by name. Paths with one name are merged, keeping r."""
@@ -101,7 +110,7 @@ class EventTree:
                 if isinstance(branch.then, Situation)
                 else f"({branch.then})"
             )
-            for chance, branch in zip(self._chances(), self.branches, strict=True)
+            for chance, branch in zip(self._chances, self.branches, strict=True)
         )
 
 

@@ -175,7 +175,7 @@ def _some_of(value: Any, known: Sequence[str], what: str) -> list[str]:
 
 
 def _one_of(value: Any, known: Sequence[Any], what: str) -> Any:
-    if any(type(value) is type(item) and value == item for item in known):
+    if value in known and type(value) is type(known[known.index(value)]):
         return value
     if isinstance(known[0], bool):
         raise AssessmentError(f"{what} = {value!r}: write true or false, without quotes.")

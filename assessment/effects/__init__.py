@@ -95,6 +95,7 @@ EFFECTS: dict[str, type] = {
     "model_x": float,
     **dict.fromkeys(SLIP_SURFACE, float),
 }
+_COLUMNS = pd.Index(list(EFFECTS), dtype=object)
 
 
 class Calculator(Protocol):
@@ -119,7 +120,7 @@ class Calculator(Protocol):
 
 def effects_table(parts: list[pd.DataFrame]) -> pd.DataFrame:
     table = pd.concat(parts) if parts else pd.DataFrame(index=pd.Index([], dtype=int))
-    table = table.reindex(columns=list(EFFECTS))
+    table = table.reindex(columns=_COLUMNS)
     # One by one, since `astype` takes long over the many columns that are right already.
-    types = table.dtypes
-    return table.assign(**{n: table[n].astype(t) for n, t in EFFECTS.items() if types[n] != t})
+    types = zip(EFFECTS.items(), table.dtypes.tolist(), strict=True)
+    return table.assign(**{n: table[n].astype(t) for (n, t), found in types if found != t})

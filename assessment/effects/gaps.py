@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 
 from assessment.effects import Gap
@@ -53,12 +54,12 @@ _UNSETTLED = {
 
 def roles(gaps: pd.Series) -> pd.Series:
     """The roles to supply, comma-separated; empty if there are none."""
-    return _per_kind(gaps, lambda gap: ",".join(str(f.name).lower() for f in _FACTS if f in gap))
+    return _per_kind(gaps, _roles)
 
 
 def waits_for(gaps: pd.Series) -> pd.Series:
     """The roles to supply, or `review` if all facts are known."""
-    return roles(gaps).replace("", "review")
+    return _per_kind(gaps, lambda gap: _roles(gap) or "review")
 
 
 def not_known(gaps: pd.Series) -> pd.Series:
@@ -76,5 +77,11 @@ def _listed(sentence: Sentence, blank: str, clauses: dict[Gap, Sentence], gap: G
     return sentence(**{blank: present}) if present else ""
 
 
+def _roles(gap: Gap) -> str:
+    return ",".join(str(fact.name).lower() for fact in _FACTS if fact in gap)
+
+
 def _per_kind(gaps: pd.Series, write: Callable[[Gap], str]) -> pd.Series:
-    return gaps.map({value: write(Gap(int(value))) for value in gaps.unique()}).astype(object)
+    kind, distinct = pd.factorize(gaps.to_numpy(int))
+    texts = np.array([write(Gap(value)) for value in distinct.tolist()], dtype=object)
+    return pd.Series(texts[kind], gaps.index, dtype=object)

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
+from assessment.columns import Table
 from assessment.effects import Gap
 from assessment.tree_load import PIT_DEPTH_M
 
@@ -24,10 +24,10 @@ class Holes:
     gap: np.ndarray
 
 
-def holes(cases: pd.DataFrame, deepest_cellar_m: float) -> Holes:
-    is_tree = (cases["object_type"] == "tree").to_numpy()
-    height = cases["height_m"].to_numpy(float)
-    cellar = cases["cellar_depth_m"].to_numpy(float)
+def holes(cases: Table, deepest_cellar_m: float) -> Holes:
+    is_tree = np.asarray(cases["object_type"]) == "tree"
+    height = np.asarray(cases["height_m"], float)
+    cellar = np.asarray(cases["cellar_depth_m"], float)
     certain_pit = np.where(height >= SMALL_TREE_M, PIT_DEPTH_M, 0.0)
     deepest = np.maximum(np.nan_to_num(cellar, nan=deepest_cellar_m), CRAWL_SPACE_M)
     gap = np.select(

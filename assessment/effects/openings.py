@@ -5,32 +5,31 @@ entry point, at its edge nearest to the land. On the dike it has to get through 
 """
 
 import numpy as np
-import pandas as pd
 
+from assessment.columns import Columns, one_of
 from assessment.tree_load import PIT_WIDTH_M
 
 _NUMBERS = (
     *("offset_from", "offset_to", "outer_toe", "outer_crest", "inner_toe", "outer_slope"),
     *("ground_level_m", "crest_level_m", "retaining_height_m"),
 )
-Columns = dict[str, np.ndarray]
 
 
-def on_water_side(cases: pd.DataFrame) -> np.ndarray:
-    return cases["zone"].isin(["foreland", "outer_slope"]).to_numpy()
+def on_water_side(cases: Columns) -> np.ndarray:
+    return one_of(cases["zone"], ["foreland", "outer_slope"])
 
 
 def openings(
-    cases: pd.DataFrame, depth: np.ndarray, foreland_cover: np.ndarray, cautious: bool
-) -> pd.DataFrame:
+    cases: Columns, depth: np.ndarray, foreland_cover: np.ndarray, cautious: bool
+) -> Columns:
     """Of holes of this depth [m]. `cautious` says which way the dike's body is taken.
 
     Per case: `is_exit` or `is_entry`, its `offset`, the `depth` [m] that an exit takes off the
     cover, and the `floor` [m NAP] to which water must rise in a hole that ends above the cover.
     """
-    holes = {name: cases[name].to_numpy(float) for name in _NUMBERS}
-    holes["is_tree"] = (cases["object_type"] == "tree").to_numpy()
-    holes["on_crest"] = (cases["zone"] == "crest").to_numpy()
+    holes = {name: np.asarray(cases[name], float) for name in _NUMBERS}
+    holes["is_tree"] = cases["object_type"] == "tree"
+    holes["on_crest"] = cases["zone"] == "crest"
     half = np.where(holes["is_tree"], PIT_WIDTH_M / 2, 0.0)
     holes |= {"start": holes["offset_from"] - half, "end": holes["offset_to"] + half}
     entries = _entries(holes, depth, foreland_cover, cautious)
@@ -41,7 +40,7 @@ def openings(
         "is_exit": ~waterside & exits["is_exit"],
         "offset": np.where(waterside, entries["offset"], exits["offset"]),
     }
-    return pd.DataFrame(exits | either, cases.index)
+    return {**exits, **either}
 
 
 def _entries(

@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from assessment.columns import Columns, Table, arrays, one_of
 from assessment.effects import NO_SHIFT, Gap
 from assessment.effects.grass.erosion import Discharges as Discharges
 from assessment.effects.grass.erosion import Erosion, erosion
@@ -27,9 +28,9 @@ _OF_CASE = [
 ]
 
 
-def beside_the_flow(cases: pd.DataFrame) -> pd.Series:
+def beside_the_flow(cases: Table) -> np.ndarray:
     """The GEKB cases before the crest or behind the toe, for which there is only an estimate."""
-    return (cases["mechanism"] == "GEKB") & ~cases["zone"].isin(_ZONES)
+    return (np.asarray(cases["mechanism"]) == "GEKB") & ~one_of(cases["zone"], _ZONES)
 
 
 @dataclass(frozen=True)
@@ -44,22 +45,24 @@ class Overtopping:
 
     def effects(self, cases: pd.DataFrame) -> list[pd.DataFrame]:
         """A table of EFFECTS for the cases in its sections, if there are any."""
-        is_own = cases["section"].isin(self.sections) & (cases["zone"] != "unknown")
-        cases = cases.loc[is_own, _OF_CASE]
-        if cases.empty:
+        is_own = np.isin(cases["section"], list(self.sections))
+        is_own &= np.asarray(cases["zone"]) != "unknown"
+        if not is_own.any():
             return []
+        return [pd.DataFrame(self._effects(arrays(cases, _OF_CASE, is_own)), cases.index[is_own])]
+
+    def _effects(self, cases: Columns) -> Columns:
         lookup = _Lookup(self, cases)
-        is_tree, in_flow = cases["object_type"].eq("tree").to_numpy(), ~beside_the_flow(cases)
+        is_tree, in_flow = cases["object_type"] == "tree", ~beside_the_flow(cases)
         # The pit of a tree beside the flow may still cut into the crest or the toe.
-        edge = PIT_WIDTH_M / 2
-        pit_reaches = is_tree & cases["offset_m"].between(
-            cases["outer_crest"] - edge, cases["inner_toe"] + edge, inclusive="neither"
-        )
+        edge, offset = PIT_WIDTH_M / 2, cases["offset_m"]
+        pit_reaches = (offset > cases["outer_crest"] - edge) & (offset < cases["inner_toe"] + edge)
+        pit_reaches &= is_tree
         hole = holes(cases, deepest_cellar_m=0.0)
         may_leave_no_pit = is_tree & (hole.mild == 0)
         kinds = {
             "building": ~is_tree,
-            "crest_tree": is_tree & cases["zone"].eq("crest").to_numpy(),
+            "crest_tree": is_tree & (cases["zone"] == "crest"),
             "slope_tree": is_tree,
         }
 
@@ -73,7 +76,7 @@ class Overtopping:
             table[f"shift_standing_{bound}"] = np.where(in_flow, standing[bound], 0.0)
             table[f"shift_failed_{bound}"] = np.where(counts, failed, 0.0)
         # The published discharges are those of a crest or a slope. On a berm the flow may die out.
-        on_berm = cases["zone"].eq("inner_berm") & (cases["offset_m"] > cases["berm_start"] + edge)
+        on_berm = (cases["zone"] == "inner_berm") & (offset > cases["berm_start"] + edge)
         may_be_harmless = {
             "standing": on_berm & np.where(is_tree, not self.own.tree, not self.own.building),
             "failed": on_berm & (not self.own.pit),
@@ -92,13 +95,13 @@ class Overtopping:
         gaps |= Gap.BERM.value * np.any(list(may_be_harmless.values()), axis=0)
         table["gaps"] = np.where(in_flow | pit_reaches, gaps, 0)
         table["beta_without"] = lookup.highest_beta()
-        return [pd.DataFrame(table, cases.index)]
+        return table
 
 
 class _Lookup:
     """The values of each case's section, at the slope where the case stands."""
 
-    def __init__(self, overtopping: Overtopping, cases: pd.DataFrame) -> None:
+    def __init__(self, overtopping: Overtopping, cases: Columns) -> None:
         self.sections, self.erosions = list(overtopping.sections.values()), overtopping.erosions
         self.row = pd.Index(list(overtopping.sections)).get_indexer(cases["section"])
         # The board's own lines hold the slope, so any will do there.

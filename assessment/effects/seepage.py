@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy.special import log_ndtr, logsumexp, ndtri_exp
 
+from assessment.columns import Columns
 from assessment.effects import NO_SHIFT, Gap
 from assessment.effects.extremes import grid, lowest_place, spread_along_axes
 from assessment.piping import Seepage, beta_from_factors, safety_factors, with_exit_pit
@@ -39,7 +39,7 @@ class Subsoil:
     stated: dict[str, np.ndarray]  # by column of the scenarios: [case, scenario]
     blanks: dict[str, tuple[np.ndarray, np.ndarray]]  # the two ends of the range of each blank
 
-    def harm(self, opening: pd.DataFrame, places: np.ndarray) -> Harm:
+    def harm(self, opening: Columns, places: np.ndarray) -> Harm:
         """`places` [case, trial, blank] says how far along its range each blank is taken."""
         values = {name: column[:, None] for name, column in self.stated.items()}
         for number, (name, (low, high)) in enumerate(self.blanks.items()):
@@ -71,7 +71,7 @@ class Bound:
     factor_if_harmed: np.ndarray  # the lowest of those that the object lowers; NaN if none
 
 
-def harm_over_blanks(subsoil: Subsoil, opening: pd.DataFrame, cautious: bool) -> Bound:
+def harm_over_blanks(subsoil: Subsoil, opening: Columns, cautious: bool) -> Bound:
     """The most harm that the blanks allow, or the least.
 
     Only values that agree with the section's own result count, if there are any.
@@ -93,11 +93,12 @@ def harm_over_blanks(subsoil: Subsoil, opening: pd.DataFrame, cautious: bool) ->
     place = lowest_place(
         lambda places: to_minimise(subsoil.harm(opening, places)), to_minimise(on_grid), unknowns
     )
-    gaps = np.zeros(len(opening), int)
+    gaps = np.zeros(len(place), int)
     spreads = spread_along_axes(safety(on_grid), unknowns)
     for name, spread in zip(subsoil.blanks, spreads, strict=True):
         gaps |= BLANKS[name].value * (spread > NO_SHIFT)
-    there = Harm(*(value[:, 0] for value in subsoil.harm(opening, place)))
+    at_place = subsoil.harm(opening, place) if unknowns else on_grid
+    there = Harm(*(value[:, 0] for value in at_place))
     bare = np.c_[on_grid.factor_without, there.factor_without]
     opened = np.c_[on_grid.factor, there.factor]
     factors = np.fmax.reduce(bare, 1), np.fmin.reduce(np.where(opened < bare, opened, np.nan), 1)
@@ -122,9 +123,9 @@ def bare_seepage(values: dict[str, np.ndarray]) -> Seepage:
     )
 
 
-def _opened(bare: Seepage, opening: pd.DataFrame, values: dict[str, np.ndarray]) -> Seepage:
+def _opened(bare: Seepage, opening: Columns, values: dict[str, np.ndarray]) -> Seepage:
     """A new entry point shortens the path just as a new exit does, but leaves the cover whole."""
-    hole = {name: column.to_numpy()[:, None, None] for name, column in opening.items()}
+    hole = {name: column[:, None, None] for name, column in opening.items()}
     to_exit = (hole["offset"] - values["entry_point"]).clip(_SHORTEST_PATH_M)
     from_entry = (values["exit_point"] - hole["offset"]).clip(_SHORTEST_PATH_M)
     length = np.where(hole["is_entry"], np.minimum(from_entry, bare.length), bare.length)

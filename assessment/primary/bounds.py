@@ -9,8 +9,10 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
-from assessment.categories import BOI_NAMES, Allowed, allowed_by, category
+from assessment.categories import BOI_NAMES, Allowed, allowed_by, category_index
+from assessment.columns import arrays, one_of, picked
 from assessment.effects import NO_SHIFT, Gap
 from assessment.method import Method
 from assessment.primary.rules import SMALLEST, Passes, passes
@@ -20,6 +22,7 @@ from assessment.terms import CATEGORIES, NO_CATEGORY
 
 _PARTS_OF_CLASS = 16  # in which a category is tried, if the section has no probability
 _DEPTH_OF_IV = 1e-3  # Iv has no lower end. Its r is given down to this share of its upper end
+_CATEGORIES = (*CATEGORIES, NO_CATEGORY)
 _OBJECTS_IN_RESULT = Gap.RESULT_INCLUDES | Gap.BARE_DIKE
 
 
@@ -37,9 +40,13 @@ class Harm:
 
         The section's own β is shifted, so that its result stands and our model's bias cancels.
         """
-        p_ref, shift = p_ref[:, None], self.shift.to_numpy()
-        shifted = probability_from_beta(beta_from_probability(p_ref) + shift) / p_ref
-        return np.maximum(np.where(shift == 0, 1.0, shifted), self.least_factor.to_numpy())
+        shift = self.shift.to_numpy()
+        harmed = np.flatnonzero((shift != 0).any(axis=1))
+        p, own = p_ref[harmed, None], shift[harmed]
+        shifted = np.ones_like(shift, float)
+        with_object = probability_from_beta(beta_from_probability(p) + own)
+        shifted[harmed] = np.where(own == 0, 1.0, with_object / p)
+        return np.maximum(shifted, self.least_factor.to_numpy())
 
     def r(self, p_ref: np.ndarray) -> np.ndarray:
         """r = Σ P(situation) × P(failure | situation) / p_ref (section 2.2.2).
@@ -75,6 +82,11 @@ class _Reference:
     category: np.ndarray  # 0 for Iv
     bounds: np.ndarray
 
+    def r_at_ends(self, harm: Harm) -> tuple[np.ndarray, np.ndarray]:
+        """At the lowest probability, and at the highest."""
+        at_lowest = harm.r(self.steps[0])
+        return at_lowest, harm.r(self.steps[-1]) if len(self.steps) > 1 else at_lowest
+
 
 def judge(cases: pd.DataFrame, bounds: Bounds, method: Method) -> pd.DataFrame:
     """Per case of `bounds`: `r_low`, `r_high`, `verdict`, what it `passes_by`, and the `gaps`.
@@ -84,65 +96,72 @@ def judge(cases: pd.DataFrame, bounds: Bounds, method: Method) -> pd.DataFrame:
     only a BOI class has that as its `class_ref`, and may be as good as its `category_best`.
     The mild factors are `standing_mild` and so on.
     """
-    cases = cases.loc[bounds.gaps.index, ["section", "p_ref", "category_ref"]]
-    allowed = allowed_by(cases, method.sections, method.bounds)
-    limits = method.bounds[cases["section"]]
-    references = _references(cases, allowed, limits)
+    index, gaps = bounds.gaps.index, bounds.gaps.to_numpy()
+    own = arrays(cases, ("section", "p_ref", "category_ref"), cases.index.get_indexer(index))
+    allowed = allowed_by(own, method.sections, method.bounds)
+    limits, p_ref = method.bounds[own["section"]], own["p_ref"].astype(float)
+    references = _references(p_ref, allowed, limits)
     lowest, highest = references[0].steps[0], references[-1].steps[-1]
-    letter = bounds.by_the_letter.to_numpy()
-    in_class = cases["p_ref"].isna().to_numpy()
+    letter, in_class = bounds.by_the_letter.to_numpy(), np.isnan(p_ref)
 
     ground = _passes_throughout(bounds.cautious, references, letter)
     # A result that counts objects may owe its category to them, so keeping that passes nothing.
-    counts_objects = (bounds.gaps & _OBJECTS_IN_RESULT.value > 0).to_numpy() & ~letter
+    counts_objects = (gaps & _OBJECTS_IN_RESULT.value > 0) & ~letter
     ground = np.where(counts_objects & (ground != Passes.REQUIREMENT), Passes.NOT, ground)
-    fails = np.all([_fails_throughout(bounds.mild, each, letter) for each in references], axis=0)
+    mild_r = [each.r_at_ends(bounds.mild) for each in references]
+    in_each = zip(mild_r, references, strict=True)
+    fails = np.all([_fails_throughout(*r, each, letter) for r, each in in_each], axis=0)
     # Iv goes down to where any shift passes. The class of a mere judgement is a convention.
-    stated = method.sections["category"].reindex(cases["section"]).set_axis(cases.index)
-    fails &= ~(in_class & ((allowed.lowest == 0) | stated.isna().to_numpy()))
+    row = method.sections.index.get_indexer(own["section"])
+    stated = np.append(method.sections["category"].to_numpy(object), [None])[row]
+    fails &= ~(in_class & ((allowed.lowest == 0) | pd.isna(stated)))
 
     beta_ref = beta_from_probability(highest)
-    has_effect = (bounds.cautious.shift < -NO_SHIFT).any(axis=1)
-    contradicted = (has_effect & (bounds.beta_without < beta_ref - WIDEST_BETA_GAP)).to_numpy()
+    has_effect = (bounds.cautious.shift.to_numpy() < -NO_SHIFT).any(axis=1)
+    contradicted = has_effect & (bounds.beta_without.to_numpy() < beta_ref - WIDEST_BETA_GAP)
     sufficient = (ground != Passes.NOT) & ~contradicted
-    verdict = np.select(
-        [sufficient, fails & ~contradicted], ["sufficient", "insufficient"], "assess_further"
-    )
+    verdict = np.select([sufficient, fails & ~contradicted], [0, 1], 2)
 
     # The same shift is a higher factor on a lower probability.
-    r_low, r_high = bounds.mild.r(highest), bounds.cautious.r(lowest)
-    names = np.array([each.name.lower() for each in Passes], dtype=object)
+    (mild_at_lowest, _), (_, r_low), r_high = mild_r[0], mild_r[-1], bounds.cautious.r(lowest)
+    grounds = [None if each == Passes.NOT else each.name.lower() for each in Passes]
     judged = {
         "r_low": np.fmin(r_low, r_high),
         "r_high": r_high,
-        "verdict": verdict.astype(object),
-        "passes_by": np.where(sufficient, names[ground], np.array(None)),
-        "gaps": bounds.gaps | Gap.PROBABILITY.value * (in_class & (r_high > 1)),
+        "verdict": picked(("sufficient", "insufficient", "assess_further"), verdict),
+        "passes_by": picked(grounds, np.where(sufficient, ground, Passes.NOT)),
+        "gaps": gaps | Gap.PROBABILITY.value * (in_class & (r_high > 1)),
         "contradicted": contradicted,
         "beta_ref": beta_ref,
-        "class_ref": cases["category_ref"].mask(stated.isin(BOI_NAMES), stated),
-        "category_best": np.array([*CATEGORIES, NO_CATEGORY])[allowed.best],
-        "category_low": category(np.minimum(bounds.mild.r(lowest) * lowest, 1), limits),
-        "category_high": category(np.minimum(r_high * highest, 1), limits),
+        "class_ref": np.where(one_of(stated, BOI_NAMES), stated, own["category_ref"]),
+        "category_best": picked(_CATEGORIES, allowed.best),
+        "category_low": _category(mild_at_lowest * lowest, limits),
+        "category_high": _category(r_high * highest, limits),
         "plane_passes": _passes_throughout(bounds.plane, references, letter) != Passes.NOT,
     }
     factors = dict(zip(SITUATIONS, bounds.cautious.factors(lowest).T, strict=True))
     mild = zip(SITUATIONS, bounds.mild.factors(highest).T, strict=True)
     factors |= {f"{situation}_mild": factor for situation, factor in mild}
-    return pd.DataFrame(judged | factors, index=cases.index)
+    return pd.DataFrame(judged | factors, index, copy=False)
 
 
-def _references(cases: pd.DataFrame, allowed: Allowed, bounds: np.ndarray) -> list[_Reference]:
+def _category(probability: np.ndarray, bounds: np.ndarray) -> ExtensionArray:
+    return picked(_CATEGORIES, category_index(np.minimum(probability, 1), bounds))
+
+
+def _references(p_ref: np.ndarray, allowed: Allowed, bounds: np.ndarray) -> list[_Reference]:
     """One for each category that a BOI class spans. A case that spans fewer repeats its last."""
-    parts = _PARTS_OF_CLASS if cases["p_ref"].isna().any() else 1
+    parts = _PARTS_OF_CLASS if np.isnan(p_ref).any() else 1
     references = []
     for further in range((allowed.worst - allowed.best).max(initial=0) + 1):
         index = np.minimum(allowed.best + further, allowed.worst)
         lowest, highest = allowed.within(index, bounds)
         highest = highest.clip(SMALLEST)
-        depth = np.where(cases["p_ref"] == 0, 1, _DEPTH_OF_IV)
+        depth = np.where(p_ref == 0, 1, _DEPTH_OF_IV)
         lowest = np.where(lowest > 0, lowest, highest * depth)
         steps = [lowest * (highest / lowest) ** share for share in np.linspace(0, 1, parts + 1)]
+        if np.array_equal(lowest, highest):  # all have a probability
+            steps = [lowest]
         references.append(_Reference(steps, index, bounds))
     return references
 
@@ -152,17 +171,19 @@ def _passes_throughout(harm: Harm, references: list[_Reference], letter: np.ndar
 
     Between two steps, r is at most that of the lower, and r × p at most that of the higher.
     """
-    grounds = [
-        passes(r_at_low, r_at_high * high, reference.category, reference.bounds, letter)
-        for reference in references
-        for (_, r_at_low), (high, r_at_high) in pairwise((p, harm.r(p)) for p in reference.steps)
-    ]
+    grounds = []
+    for reference in references:
+        steps = [(p, harm.r(p)) for p in reference.steps]
+        for (_, r_at_low), (high, r_at_high) in pairwise(steps if len(steps) > 1 else steps * 2):
+            p_with = r_at_high * high
+            grounds.append(passes(r_at_low, p_with, reference.category, reference.bounds, letter))
     return np.max(grounds, axis=0)
 
 
-def _fails_throughout(harm: Harm, reference: _Reference, letter: np.ndarray) -> np.ndarray:
+def _fails_throughout(
+    r_at_lowest: np.ndarray, r_at_highest: np.ndarray, reference: _Reference, letter: np.ndarray
+) -> np.ndarray:
     """r is lowest at the highest probability, and r × p at the lowest. Neither may pass."""
-    lowest, highest = reference.steps[0], reference.steps[-1]
-    r, p_with = harm.r(highest), harm.r(lowest) * lowest
-    ground = passes(r, p_with, reference.category, reference.bounds, letter)
-    return (ground == Passes.NOT) & np.isfinite(r)
+    p_with = r_at_lowest * reference.steps[0]
+    ground = passes(r_at_highest, p_with, reference.category, reference.bounds, letter)
+    return (ground == Passes.NOT) & np.isfinite(r_at_highest)

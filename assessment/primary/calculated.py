@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from assessment.catalogue import Catalogue
+from assessment.catalogue.entries import MATCHED_BY
 from assessment.categories import probability_range
+from assessment.columns import Columns, Table, arrays, one_of, positions
 from assessment.effects import Gap
 from assessment.effects.misfit import model_where_it_matters
 from assessment.effects.overtopping import beside_the_flow
@@ -14,7 +16,9 @@ from assessment.effects.rounding import exact_where_it_matters
 from assessment.method import Method
 from assessment.primary.bounds import Bounds, Harm, judge
 from assessment.primary.situations import (
-    SITUATIONS,
+    FAILED,
+    STANDING,
+    by_situation,
     chances,
     influences,
     mildest_entries,
@@ -27,21 +31,23 @@ _ROOTS_AND_PILES = {"tree": 1.1, "building": 1.5}
 _HIGH_ON_THE_DIKE = {"tree": 1.0, "building": 1.1}
 
 
-def can_calculate(cases: pd.DataFrame, method: Method) -> pd.Series:
+def can_calculate(cases: pd.DataFrame, method: Method) -> np.ndarray:
     """The section has a model or data, and a result to shift."""
-    bounds = method.bounds[cases["section"]]
-    _, highest = probability_range(cases["p_ref"], cases["category_ref"], bounds)
-    return cases["section"].isin(method.calculate.sections) & ~np.isnan(highest)
+    section = cases["section"].to_numpy()
+    _, highest = probability_range(cases["p_ref"], cases["category_ref"], method.bounds[section])
+    return np.isin(section, method.calculate.sections) & ~np.isnan(highest)
 
 
 def within_slides(cases: pd.DataFrame, neighbours: pd.DataFrame, method: Method) -> pd.DataFrame:
     """The cases, with those in reach that stand further off but that a model's slides do reach."""
+    if cases["in_reach"].all():
+        return cases
     inland = cases["offset_from"] > cases["inner_toe"]
     beside = inland | (cases["offset_to"] < cases["outer_toe"])
     is_far = ~cases["in_reach"] & ~cases["removed"].eq(True) & beside
     # A regional dike compares safety factors, and needs no probability to shift.
-    regional = cases["ipo_class"].notna() & cases["section"].isin(method.calculate.sections)
-    is_far &= cases["mechanism"].isin(["STBI", "STBU"]) & (can_calculate(cases, method) | regional)
+    regional = cases["ipo_class"].notna() & np.isin(cases["section"], method.calculate.sections)
+    is_far &= cases["mechanism"].isin(["STBI", "STBU"]) & (regional | can_calculate(cases, method))
     if not is_far.any():
         return cases
     zones = inland.map({True: "hinterland", False: "foreland"})
@@ -70,59 +76,73 @@ def calculate_effects(
 
 def bounds_of(cases: pd.DataFrame, effects: pd.DataFrame, catalogue: Catalogue) -> Bounds:
     """Of the cases in `effects`. The chances of their situations are the catalogue's."""
-    cases = cases.loc[effects.index]
-    chance = chances(cases, catalogue)
-    alone = chances(cases.assign(solitary=True), catalogue)
-    mild_estimate, estimate, gaps = _estimates(cases, catalogue)
-    cautious = Harm(chance, alone, shifts(effects, "cautious"), estimate)
+    index = effects.index
+    own = arrays(cases, (*MATCHED_BY, "entry"), cases.index.get_indexer(index))
+    chance = chances(own, catalogue)
+    alone = chances(own | {"solitary": np.full(len(index), True)}, catalogue)
+    mild_estimate, estimate, gaps = _estimates(own, catalogue)
     # A made-up tree may or may not get neighbours.
-    mild_chance = chance.mask(cases["solitary"].isna(), alone, axis=0)
+    mild_chance = np.where(pd.isna(own["solitary"]), alone, chance)
+    mild_shift = shifts(effects, "mild")
+    mild_shift[np.isnan(mild_shift)] = 0.0
+
+    def harm(*values: np.ndarray) -> Harm:
+        return Harm(*(by_situation(each, index) for each in values))
+
+    cautious = harm(chance, alone, shifts(effects, "cautious"), estimate)
     return Bounds(
-        mild=Harm(mild_chance, alone, shifts(effects, "mild").fillna(0.0), mild_estimate),
+        mild=harm(mild_chance, alone, mild_shift, mild_estimate),
         cautious=cautious,
-        plane=replace(cautious, shift=shifts(effects, "plane")),
+        plane=replace(cautious, shift=by_situation(shifts(effects, "plane"), index)),
         gaps=effects["gaps"] | gaps,
         beta_without=effects["beta_without"],
-        by_the_letter=pd.Series(False, effects.index),
+        by_the_letter=pd.Series(False, index),
     )
 
 
-def shifts(effects: pd.DataFrame, bound: str) -> pd.DataFrame:
-    """By situation. A tree that snaps has stood in the wind until then: it counts as standing."""
+def shifts(effects: pd.DataFrame, bound: str) -> np.ndarray:
+    """[situation, case]. A tree that snaps has stood in the wind until then: it is `standing`."""
     standing, failed = effects[f"shift_standing_{bound}"], effects[f"shift_failed_{bound}"]
-    return pd.DataFrame({"standing": standing, "broken": standing, "failed": failed})
+    return np.array([each.to_numpy(float) for each in (standing, standing, failed)])
 
 
-def left_to_estimate(cases: pd.DataFrame) -> pd.DataFrame:
-    """By situation, what no calculation covers.
+def left_to_estimate(cases: Table) -> np.ndarray:
+    """[situation, case]: what no calculation covers.
 
     That is what roots or piles do to seepage, and all that an object does beside the flow of
     overtopping water.
     """
     beside = beside_the_flow(cases)
-    standing = beside | (cases["mechanism"] == "STPH")
-    return pd.DataFrame(dict(zip(SITUATIONS, (standing, standing, beside), strict=True)))
+    standing = beside | (np.asarray(cases["mechanism"]) == "STPH")
+    return np.array([standing, standing, beside])
 
 
 def roots_and_piles(cases: pd.DataFrame) -> pd.Series:
     """Our estimate of the factor that a standing object adds to a calculation of piping."""
-    kind, is_high = cases["object_type"], cases["zone"].isin(["crest", "inner_slope_upper"])
-    factor = kind.map(_ROOTS_AND_PILES).mask(is_high, kind.map(_HIGH_ON_THE_DIKE))
-    return factor.astype(float).where(cases["mechanism"] == "STPH")
+    return pd.Series(_roots_and_piles(cases), cases.index)
 
 
-def _may_be_by_board(cases: pd.DataFrame, catalogue: Catalogue) -> np.ndarray:
+def _roots_and_piles(cases: Table) -> np.ndarray:
+    kind = positions(cases["object_type"], tuple(_ROOTS_AND_PILES))
+    low, high = (
+        np.array([*factors.values(), np.nan])[kind]
+        for factors in (_ROOTS_AND_PILES, _HIGH_ON_THE_DIKE)
+    )
+    factor = np.where(one_of(cases["zone"], ["crest", "inner_slope_upper"]), high, low)
+    return np.where(np.asarray(cases["mechanism"]) == "STPH", factor, np.nan)
+
+
+def _may_be_by_board(cases: Columns, catalogue: Catalogue) -> np.ndarray:
     """Its entry for piping is the board's own, or could be once its blanks are filled in."""
+    is_own = ~of_entries(catalogue, "built_in", cases["entry"], True)
     own = [e for e in catalogue.entries if not e.built_in and e.mechanism == "STPH"]
-    zones = [entry.zone for entry in own if entry.object_type == "building"]
-    is_blank = cases[["cellar_depth_m", "foundation"]].isna().any(axis=1)
-    could_be = (cases["object_type"] == "building") & is_blank & cases["zone"].isin(zones)
-    return ~of_entries(catalogue, "built_in", cases["entry"], True) | could_be.to_numpy()
+    if not (zones := [entry.zone for entry in own if entry.object_type == "building"]):
+        return is_own
+    is_blank = pd.isna(cases["cellar_depth_m"]) | pd.isna(cases["foundation"])
+    return is_own | (cases["object_type"] == "building") & is_blank & one_of(cases["zone"], zones)
 
 
-def _estimates(
-    cases: pd.DataFrame, catalogue: Catalogue
-) -> tuple[pd.DataFrame, pd.DataFrame, pd.Series]:
+def _estimates(cases: Columns, catalogue: Catalogue) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The mild and the cautious factor for what is left to estimate; and the Gaps.
 
     Our estimate can pass an object but not fail it, whereas a board's own counts in both bounds.
@@ -130,12 +150,12 @@ def _estimates(
     mildest, unknown = mildest_entries(cases, catalogue)
     by_board = ~of_entries(catalogue, "built_in", mildest, True)
     estimated = left_to_estimate(cases)
-    cautious = influences(cases["entry"], catalogue).where(estimated, 1.0)
+    cautious = np.where(estimated, influences(cases["entry"], catalogue), 1.0)
     # Our entry for a building holds its cellar too, and that is calculated already.
-    at_most = roots_and_piles(cases).mask(_may_be_by_board(cases, catalogue))
-    cautious["standing"] = np.fmin(cautious["standing"], at_most)
+    at_most = np.where(_may_be_by_board(cases, catalogue), np.nan, _roots_and_piles(cases))
+    cautious[STANDING] = np.fmin(cautious[STANDING], at_most)
     at_best = np.minimum(influences(mildest, catalogue), cautious)
-    mild = at_best.where(pd.Series(by_board, cases.index), 1.0, axis=0)
-    cause = np.where(estimated["failed"], Gap.BESIDE_THE_FLOW, Gap.ROOTS)
-    gaps = (at_best > mild).any(axis=1) * cause | unknown * (cautious > at_best).any(axis=1)
+    mild = np.where(by_board, at_best, 1.0)
+    cause = np.where(estimated[FAILED], Gap.BESIDE_THE_FLOW, Gap.ROOTS)
+    gaps = (at_best > mild).any(axis=0) * cause | unknown * (cautious > at_best).any(axis=0)
     return mild, cautious, gaps

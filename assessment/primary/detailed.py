@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from assessment.categories import allowed_by, category
+from assessment.columns import Columns, arrays, one_of, text_where
 from assessment.effects import NO_SHIFT, Gap, effects_table
 from assessment.effects.gaps import roles, waits_for
 from assessment.effects.overtopping import beside_the_flow
@@ -40,23 +41,22 @@ def assess_detailed(cases: pd.DataFrame, neighbours: pd.DataFrame, method: Metho
     effects = calculate_effects(cases, neighbours, method)
     calculated = judge(cases, bounds_of(cases, effects, method.catalogue), method)
     # A board's own entry keeps its pass. One of ours stands only if the calculation bears it out.
-    passed = cases["verdict_simple"].isin(PASSED)
-    by_board = passed & ~of_entries(method.catalogue, "built_in", cases["entry"], True)
-    not_borne_out = cases.index.isin(calculated.index[calculated["verdict"] != "sufficient"])
-    overruled = passed & ~by_board & not_borne_out
+    simple, row = cases["verdict_simple"].to_numpy(), cases.index.get_indexer(effects.index)
+    passed = one_of(simple[row], PASSED)
+    by_board = passed & ~of_entries(method.catalogue, "built_in", cases["entry"], True)[row]
+    is_overruled = passed & ~by_board & (calculated["verdict"].to_numpy() != "sufficient")
     # Where there was nothing to calculate, a pass remains one by estimate.
-    untouched = (effects["shift_failed_cautious"] == 0).reindex(cases.index, fill_value=False)
-    by_estimate = passed & ~overruled & untouched & beside_the_flow(cases)
-    judged = calculated[~(by_board | by_estimate)[calculated.index]]
-    cases = _with_estimates(cases, method)
-    with_effects = effects.drop(columns="gaps").join(calculated)
+    untouched = effects["shift_failed_cautious"].to_numpy() == 0
+    by_estimate = passed & ~is_overruled & untouched & beside_the_flow(cases)[row]
+    judged = calculated[~(by_board | by_estimate)]
+    with_effects = pd.concat([effects.drop(columns="gaps"), calculated], axis=1)
 
     decides_by_cluster = len(method.supplied) or not method.every_object
     if not (decides_by_cluster or method.explained):
-        cases = _with_bounds(cases, judged, pd.Series(False, cases.index))
-        return Assessed(cases, with_effects, judged[_FACTORS])
+        return Assessed(_with_bounds(cases, judged, False, method), with_effects, judged[_FACTORS])
 
-    is_open = (cases["verdict_simple"] == "assess_further") & (cases["entry"] >= 0)
+    overruled = cases.index.isin(effects.index[is_overruled])
+    is_open = (simple == "assess_further") & (cases["entry"].to_numpy() >= 0)
     members, clusters = cluster(cases.assign(overruled=overruled)[is_open | overruled])
     situations = cluster_situations(members, clusters, effects, method)
     supplied = match_supplied(members, clusters, situations, method.supplied)
@@ -64,7 +64,10 @@ def assess_detailed(cases: pd.DataFrame, neighbours: pd.DataFrame, method: Metho
         by_cluster = _judge_members(members, clusters, effects, supplied, neighbours, method)
         judged = pd.concat([judged[~judged.index.isin(members.index)], by_cluster])
 
-    cases = _with_bounds(cases.assign(cluster_id=members["cluster_id"]), judged, supplied.complete)
+    is_supplied = cases.index.isin(supplied.complete.index[supplied.complete])
+    cases = _with_bounds(
+        cases.assign(cluster_id=members["cluster_id"]), judged, is_supplied, method
+    )
     cases = _with_probabilities(_with_judgements(cases, supplied.judgement.dropna()), method.bounds)
     if not method.explained:
         return Assessed(cases, with_effects, judged[_FACTORS])
@@ -164,53 +167,75 @@ def _supplied_decides(members: pd.DataFrame, bounds: Bounds, method: Method) -> 
     return fails | ((ours >= -NO_SHIFT) | (bounds.cautious.chance == 0)).all(axis=1)
 
 
-def _with_estimates(cases: pd.DataFrame, method: Method) -> pd.DataFrame:
-    """`r`, `r_mild`, `passes_by` and `waits_for`, as long as there is only the catalogue."""
+def _with_bounds(
+    cases: pd.DataFrame, judged: pd.DataFrame, is_supplied: np.ndarray | bool, method: Method
+) -> pd.DataFrame:
+    """By their bounds where they have any, and else as long as there is only the catalogue."""
+    row = judged.index.get_indexer(cases.index)
+
+    def of_bounds(values: pd.Series, without: object) -> np.ndarray:
+        return np.append(values.to_numpy(), np.array(without))[row]
+
+    simple, by_bounds = cases["verdict"].to_numpy(), of_bounds(judged["verdict"], None)
+    r_low, r_high = of_bounds(judged["r_low"], np.nan), of_bounds(judged["r_high"], np.nan)
+    no_influence = (simple == "not_applicable") & (r_high <= _NO_INFLUENCE)
+    counts = (row >= 0) & ~(no_influence & (by_bounds == "sufficient"))
+    verdict = np.where(counts, by_bounds, simple)
+    is_open = verdict == "assess_further"
+    decided = counts & ~is_open
+
+    r_mild, waits = _by_catalogue(cases, is_open & ~counts, method)
+    own_waits = waits_for(judged["gaps"]).mask(judged["contradicted"], "reference")
+    ground = np.where(counts, of_bounds(judged["passes_by"], None), "risk_class")
+    how = np.where(is_supplied, np.array("supplied", object), np.array("calculated", object))
+    return cases.assign(
+        verdict=pd.array(verdict, dtype="str"),
+        r=np.where(counts, r_high, cases["r_simple"]),
+        r_mild=np.where(counts, r_low, r_mild),
+        passes_by=text_where(verdict == "sufficient", ground),
+        waits_for=text_where(is_open, np.where(counts, of_bounds(own_waits, None), waits)),
+        r_low=r_low,
+        r_high=r_high,
+        detailed_method=text_where(decided, how),
+        r_detailed=np.where(decided, r_high, np.nan),
+    )
+
+
+def _by_catalogue(
+    cases: pd.DataFrame, is_open: np.ndarray, method: Method
+) -> tuple[np.ndarray, np.ndarray]:
+    """The least r that the catalogue allows, and what the open cases wait for."""
     mildest, unknown = mildest_entries(cases, method.catalogue)
     r_at_best = of_entries(method.catalogue, "r", mildest, 1.0)
+    # Our own estimates lean to the safe side, so they bound nothing from below.
+    is_ours = of_entries(method.catalogue, "basis", mildest, "default") == "default"
+    r_mild = np.where(is_ours, 1.0, np.fmin(r_at_best, cases["r_simple"].to_numpy()))
+    waits = np.full(len(cases), None)
+    if is_open.any():
+        own = arrays(cases, ("section", "p_ref", "category_ref", "entry"), is_open)
+        waits[is_open] = _waits(own, r_at_best[is_open], unknown[is_open], method)
+    return r_mild, waits
+
+
+def _waits(
+    cases: Columns, r_at_best: np.ndarray, unknown: np.ndarray, method: Method
+) -> np.ndarray:
+    """The facts by which the catalogue could pass a case, and else a calculation."""
     allowed = allowed_by(cases, method.sections, method.bounds)
     could_pass = table_2_4_passes(r_at_best, allowed.best)
     # A BOI class may span a category in which it passes, and one in which it does not.
     by_class = (allowed.best < allowed.worst) & ~table_2_4_passes(r_at_best, allowed.worst)
-    unknown = unknown | Gap.PROBABILITY.value * by_class
-    lacks_model = cases["section"].isin(method.sections.index[method.sections["model_unused"]])
-    otherwise = lacks_model.map({True: "model", False: "calculations"})
-    waits = (roles(unknown * could_pass) + "," + otherwise).str.removeprefix(",")
-    # Our own estimates lean to the safe side, so they bound nothing from below.
-    is_ours = of_entries(method.catalogue, "basis", mildest, "default") == "default"
-    return cases.assign(
-        r=cases["r_simple"],
-        r_mild=np.where(is_ours, 1.0, np.fmin(r_at_best, cases["r_simple"])),
-        passes_by=_text(cases["verdict"] == "sufficient", "risk_class"),
-        waits_for=_text(
-            cases["verdict"] == "assess_further", waits.mask(cases["entry"] < 0, "zone")
-        ),
-    )
-
-
-def _with_bounds(cases: pd.DataFrame, judged: pd.DataFrame, is_supplied: pd.Series) -> pd.DataFrame:
-    cases = cases.assign(r_low=judged["r_low"], r_high=judged["r_high"])
-    no_influence = (cases["verdict"] == "not_applicable") & (cases["r_high"] <= _NO_INFLUENCE)
-    no_influence &= cases.index.isin(judged.index[judged["verdict"] == "sufficient"])
-    counts = cases.index.isin(judged.index) & ~no_influence
-    verdict = cases["verdict"].mask(counts, judged["verdict"]).astype("str")
-    decided = counts & (verdict != "assess_further")
-
-    waits = waits_for(judged["gaps"]).mask(judged["contradicted"], "reference")
-    is_supplied = is_supplied.reindex(cases.index, fill_value=False)
-    return cases.assign(
-        verdict=verdict,
-        detailed_method=_text(decided, is_supplied.map({True: "supplied", False: "calculated"})),
-        r_detailed=cases["r_high"].where(decided),
-        r=cases["r"].mask(counts, cases["r_high"]),
-        r_mild=cases["r_mild"].mask(counts, cases["r_low"]),
-        passes_by=cases["passes_by"].mask(counts, judged["passes_by"]).astype("str"),
-        waits_for=cases["waits_for"].mask(counts, _text(counts & ~decided, waits)),
-    )
+    facts = roles(pd.Series((unknown | Gap.PROBABILITY.value * by_class) * could_pass)).to_numpy()
+    lacks_model = np.isin(cases["section"], method.sections.index[method.sections["model_unused"]])
+    otherwise = np.where(lacks_model, "model", "calculations").astype(object)
+    waits = np.where(facts == "", otherwise, facts + "," + otherwise)
+    return np.where(cases["entry"] < 0, "zone", waits)
 
 
 def _with_judgements(cases: pd.DataFrame, judgement: pd.Series) -> pd.DataFrame:
     """Without a probability, an object passes if its section does, or fails without it too."""
+    if judgement.empty:
+        return cases
     is_judged = pd.Series(cases.index.isin(judgement.index), cases.index)
     fails_anyway = cases["category_ref"].isin(_FAILING)
     passes = is_judged & (fails_anyway | (judgement.reindex(cases.index) == "sufficient"))
@@ -218,7 +243,9 @@ def _with_judgements(cases: pd.DataFrame, judgement: pd.Series) -> pd.DataFrame:
         verdict=cases["verdict"].mask(is_judged, "insufficient").mask(passes, "sufficient"),
         detailed_method=cases["detailed_method"].mask(is_judged, "qualitative"),
         r_detailed=cases["r_detailed"].mask(is_judged),
-        passes_by=cases["passes_by"].mask(is_judged, _text(passes, "judgement")),
+        passes_by=cases["passes_by"].mask(
+            is_judged, pd.Series(text_where(passes, "judgement"), cases.index)
+        ),
         waits_for=cases["waits_for"].mask(is_judged),
     )
 
@@ -228,8 +255,3 @@ def _with_probabilities(cases: pd.DataFrame, bounds: np.ndarray) -> pd.DataFrame
     reference = cases["p_ref"].mask(cases["r_high"].notna() & (cases["p_ref"] == 0), SMALLEST)
     p_with = np.minimum(cases["r"] * reference, 1.0)
     return cases.assign(p_with=p_with, category_with=category(p_with, bounds[cases["section"]]))
-
-
-def _text(where: pd.Series, value: pd.Series | str) -> pd.Series:
-    """A column of text, null elsewhere."""
-    return pd.Series(value, where.index, dtype="str").where(where)

@@ -7,14 +7,22 @@ the effects are calculated, those pick the governing object, for each situation 
 import numpy as np
 import pandas as pd
 
+from assessment.catalogue.entries import MATCHED_BY
+from assessment.columns import arrays
 from assessment.effects import NO_SHIFT
 from assessment.method import Method
 from assessment.primary.bounds import judge
 from assessment.primary.calculated import bounds_of, can_calculate, shifts
-from assessment.primary.situations import COLUMN, SITUATIONS, chances, influences
+from assessment.primary.situations import COLUMN, SITUATIONS, by_situation, chances, influences
 from assessment.terms import SITUATIONS as NAMES
 
 _AS_GOOD_AS_EQUAL, _CLEARLY_LESS = 0.01, 0.1  # in β
+_OF_SITUATION = {
+    **dict.fromkeys(("cluster_id", "situation"), "str"),
+    **dict.fromkeys(("chance", "influence"), "float"),
+    "harmed": "bool",
+    "governing_object_id": "str",
+}
 _OF_SECTION = [
     *("section", "section_id", "p_ref", "category_ref"),
     *("retaining_height_m", "slope_width_m"),  # what its model is checked against
@@ -29,44 +37,44 @@ def cluster_situations(
     It has the catalogue's `chance` and `influence`, the `governing_object_id`, and whether our
     calculation finds the dike `harmed`, or cannot rule that out.
     """
-    first = members.loc[clusters["governing_case"]]
-    chance = chances(first, method.catalogue)
-    influence = influences(first["entry"], method.catalogue)
-    shift = shifts(effects, "cautious").fillna(-np.inf).reindex(members.index)
-    worst = shift.groupby(members["cluster_id"]).min().reindex(first["cluster_id"])
-    governing = {column: _governing(members, first, shift[column]) for column in SITUATIONS}
-    parts = []
-    for kind, names in NAMES.items():
-        for name in names:
-            column = COLUMN[name]
-            part = {
-                "cluster_id": first["cluster_id"],
-                "situation": name,
-                "chance": chance[column],
-                "influence": influence[column],
-                "harmed": worst[column].to_numpy() < -NO_SHIFT,
-                "governing_object_id": governing[column],
-            }
-            parts.append(pd.DataFrame(part)[(first["object_type"] == kind) & (chance[column] > 0)])
-    return pd.concat(parts).sort_values("cluster_id", kind="stable", ignore_index=True)
+    first = members.index.get_indexer(clusters["governing_case"])
+    own = arrays(members, (*MATCHED_BY, "entry", "cluster_id"), first)
+    chance, influence = chances(own, method.catalogue), influences(own["entry"], method.catalogue)
+    shift = _cautious_shifts(members, effects).to_numpy().T
+    ids = members["object_id"].to_numpy()
+    worst = _worst_members(members, own["cluster_id"], shift)
+    least = np.take_along_axis(shift, worst, axis=1)
+    # The object that governs by place and size, unless another is calculated to do more harm.
+    governing = ids[np.where(least < shift[:, first] - _AS_GOOD_AS_EQUAL, worst, first)]
+    rows = [
+        (id_, name, chance[at], influence[at], least[at] < -NO_SHIFT, governing[at])
+        for number, (id_, kind) in enumerate(
+            zip(own["cluster_id"], own["object_type"], strict=True)
+        )
+        for name in NAMES[kind]
+        if chance[at := (SITUATIONS.index(COLUMN[name]), number)] > 0
+    ]
+    table = pd.DataFrame(rows, columns=list(_OF_SITUATION)).astype(_OF_SITUATION)
+    return table.sort_values("cluster_id", kind="stable", ignore_index=True)
 
 
-def _governing(members: pd.DataFrame, by_place: pd.DataFrame, shift: pd.Series) -> pd.Series:
-    """The object that governs by place and size, unless another is calculated to do more harm."""
-    if shift.isna().all():
-        return by_place["object_id"]
-    ranked = (
-        members[["cluster_id", "object_id"]].assign(shift=shift).sort_values(["shift", "object_id"])
-    )
-    worst = ranked.drop_duplicates("cluster_id").set_index("cluster_id")
-    worst = worst.reindex(by_place["cluster_id"]).set_axis(by_place.index)
-    is_worse = worst["shift"] < shift[by_place.index] - _AS_GOOD_AS_EQUAL
-    return by_place["object_id"].mask(is_worse, worst["object_id"])
+def _worst_members(members: pd.DataFrame, clusters: np.ndarray, shift: np.ndarray) -> np.ndarray:
+    """[situation, cluster]: the position of the member that shifts most; of equals, by its id."""
+    cluster = pd.Index(clusters, dtype=object).get_indexer(members["cluster_id"].to_numpy())
+    by_id, _ = pd.factorize(members["object_id"], sort=True)
+    orders = [np.lexsort((by_id, own, cluster)) for own in shift]
+    return np.array(orders)[:, np.sort(cluster).searchsorted(np.arange(len(clusters)))]
+
+
+def _cautious_shifts(members: pd.DataFrame, effects: pd.DataFrame) -> pd.DataFrame:
+    """Minus infinity without a cautious bound, and NaN without a calculation."""
+    shift = by_situation(shifts(effects, "cautious"), effects.index)
+    return shift.fillna(-np.inf).reindex(members.index)
 
 
 def milder_than_governing(members: pd.DataFrame, effects: pd.DataFrame) -> pd.DataFrame:
     """Per member and situation: whether it does less harm than the worst of its cluster."""
-    shift = shifts(effects, "cautious").fillna(-np.inf).reindex(members.index)
+    shift = _cautious_shifts(members, effects)
     return shift > shift.groupby(members["cluster_id"]).transform("min") + _CLEARLY_LESS
 
 

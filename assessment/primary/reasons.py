@@ -1,44 +1,53 @@
 """The sentence that says why a case has the verdict of its detailed assessment."""
 
+import math
+from collections import namedtuple
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from assessment.columns import Columns, arrays
 from assessment.effects.gaps import not_known, unsettled
 from assessment.primary.simple import risk_class
 from assessment.sentences import Text, bounds, join, primary
 from assessment.terms import CATEGORIES
 
 _OF_CASE = ["category_ref", "p_ref", "verdict", "passes_by"]
+_OF_BOUNDS = [
+    *("r_low", "r_high", "contradicted", "beta_without", "beta_ref", "class_ref"),
+    *("category_best", "category_low", "category_high"),
+]
 
 
 def with_reasons(cases: pd.DataFrame, judged: pd.DataFrame) -> pd.DataFrame:
     """`judged` has the cases with bounds, with the `beta_without` and `doubt` of their effects."""
-    is_qualitative = cases["detailed_method"] == "qualitative"
-    keeps_reason = is_qualitative | (cases["verdict"] == "not_applicable")
-    judged = judged[~keeps_reason[judged.index]]
-    rows = judged.drop(columns=["verdict", "passes_by"]).join(cases[_OF_CASE])
-    rows = rows.assign(
-        risk=risk_class(rows["r_high"]),
-        not_known=not_known(rows["gaps"]),
-        unsettled=unsettled(rows["gaps"]),
-        doubt=rows["doubt"].fillna(""),
-    )
-    waiting = cases[cases["cluster_id"].notna() & ~is_qualitative & ~cases.index.isin(rows.index)]
-    reasons = pd.concat(
-        [
-            _each(rows, _by_bounds),
-            _each(cases.loc[is_qualitative, _OF_CASE], _by_judgement),
-            _each(waiting[["category_ref", "cluster_id"]], _awaiting),
-        ]
-    )
-    return cases.assign(reason=reasons.reindex(cases.index).fillna(cases["reason"]))
+    is_qualitative = cases["detailed_method"].to_numpy() == "qualitative"
+    keeps_reason = is_qualitative | (cases["verdict"].to_numpy() == "not_applicable")
+    judged = judged[~keeps_reason[cases.index.get_indexer(judged.index)]]
+    row = cases.index.get_indexer(judged.index)
+    bounded = arrays(judged, _OF_BOUNDS) | arrays(cases, _OF_CASE, row)
+    bounded |= {
+        "risk": risk_class(judged["r_high"]),
+        "not_known": not_known(judged["gaps"]).to_numpy(),
+        "unsettled": unsettled(judged["gaps"]).to_numpy(),
+        "doubt": judged["doubt"].fillna("").to_numpy(),
+    }
+    waiting = cases["cluster_id"].notna().to_numpy() & ~is_qualitative
+    waiting[row] = False
+
+    reasons = cases["reason"].to_numpy(object, copy=True)
+    reasons[row] = _each(bounded, _by_bounds)
+    reasons[is_qualitative] = _each(arrays(cases, _OF_CASE, is_qualitative), _by_judgement)
+    reasons[waiting] = _each(arrays(cases, ["category_ref", "cluster_id"], waiting), _awaiting)
+    return cases.assign(reason=pd.array(reasons, dtype="str"))
 
 
-def _each(rows: pd.DataFrame, reason: Any) -> pd.Series:
-    named = rows.astype(object).itertuples()
-    return pd.Series([reason(row) for row in named], rows.index, dtype="str")
+def _each(cases: Columns, reason: Callable[[Any], Text]) -> np.ndarray:
+    case = namedtuple("case", list(cases))  # type: ignore[misc]
+    rows = zip(*(values.tolist() for values in cases.values()), strict=True)
+    return np.array([reason(case(*row)) for row in rows], dtype=object)
 
 
 def _by_bounds(case: Any) -> Text:
@@ -49,14 +58,14 @@ def _by_bounds(case: Any) -> Text:
         return sentence(r=case.r_low, before=case.category_best, after=case.category_low)
     if case.contradicted:
         return bounds.REFERENCE_CONTRADICTED(own=case.beta_without, stated=case.beta_ref)
-    if np.isnan(case.r_high):
+    if math.isnan(case.r_high):
         return join(bounds.NO_CAUTIOUS_BOUND(), case.doubt, case.not_known)
     between = bounds.BETWEEN(low=case.r_low, high=case.r_high)
     return join(between, case.doubt, case.not_known, case.unsettled)
 
 
 def _passing(case: Any) -> Text:
-    if np.isnan(case.p_ref):
+    if math.isnan(case.p_ref):
         return bounds.WHOLE_CLASS_PASSES(category=case.class_ref, r=case.r_high)
     if case.passes_by == "requirement":
         return primary.MEETS(r=case.r_high, after=case.category_high)

@@ -6,8 +6,11 @@ from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 
 from assessment.categories import category
+from assessment.columns import arrays
 from assessment.primary.rules import SMALLEST
 from assessment.terms import NO_CATEGORY, PASSED
+
+_PLACE = ("section", "object", "zone", "from_m", "to_m", "outcome")
 
 
 def sections_with_objects(
@@ -46,16 +49,19 @@ def counted_cases(cases: pd.DataFrame) -> pd.DataFrame:
     One is `unbounded` if its r is no cautious bound: it has none, its section's result contradicts
     the data, or a judgement without a number fails it. `r_mild` is 1 where r does not decide.
     """
-    cases = cases[(cases["section"] >= 0) & (cases["verdict"] != "not_applicable")]
-    contradicted = cases["waits_for"] == "reference"
-    judged = cases["detailed_method"] == "qualitative"
-    unbounded = cases["r"].isna() | contradicted | (judged & (cases["verdict"] == "insufficient"))
-    counted = cases[["section", "object", "zone", "from_m", "to_m", "outcome"]].assign(
-        r=cases["r"].clip(lower=1),
-        r_mild=cases["r_mild"].mask(unbounded | judged, 1.0).clip(lower=1),
-        unbounded=unbounded & cases["ipo_class"].isna(),  # a regional dike has no r at all
-    )
-    return counted.sort_values("r", ascending=False)
+    verdict = cases["verdict"].to_numpy()
+    counts = (cases["section"].to_numpy() >= 0) & (verdict != "not_applicable")
+    own = arrays(cases, (*_PLACE, "r", "r_mild", "waits_for", "detailed_method"), counts)
+    judged = own["detailed_method"] == "qualitative"
+    unbounded = np.isnan(own["r"]) | (own["waits_for"] == "reference")
+    unbounded |= judged & (verdict[counts] == "insufficient")
+    counted = arrays(own, _PLACE) | {
+        "r": own["r"].clip(1),
+        "r_mild": np.where(unbounded | judged, 1.0, own["r_mild"].clip(1)),
+        # A regional dike has no r at all.
+        "unbounded": unbounded & cases["ipo_class"].isna().to_numpy()[counts],
+    }
+    return pd.DataFrame(counted, cases.index[counts]).sort_values("r", ascending=False)
 
 
 def _influence(cases: pd.DataFrame, outcomes: pd.DataFrame, count: int) -> pd.DataFrame:
@@ -100,7 +106,8 @@ def expected_worst(
     chance_of_level = np.zeros((len(used), len(levels)))
     cells = used.searchsorted(outcomes["outcome"]), levels.searchsorted(factors)
     np.add.at(chance_of_level, cells, outcomes["chance"])
-    log_at_most = np.log(chance_of_level.cumsum(axis=1).clip(1e-300, 1))
+    at_most = chance_of_level.cumsum(axis=1, out=chance_of_level)  # in place, as it is large
+    log_at_most = np.log(at_most.clip(1e-300, 1, out=at_most), out=at_most)
 
     objects_per_outcome = coo_array(
         (np.ones(len(objects)), (objects["group"], outcome_of_object)), (count, len(used))

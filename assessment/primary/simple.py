@@ -7,13 +7,14 @@ Section 2.1 of "Beoordelen van niet-waterkerende objecten met behulp van invloed
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from pandas.api.extensions import ExtensionArray
 
 from assessment.catalogue import Catalogue
 from assessment.categories import ROUNDING
+from assessment.columns import picked, positions
+from assessment.primary.situations import of_entries
 from assessment.sentences import Text
 from assessment.sentences import primary as say
-from assessment.terms import CATEGORIES, RISK_CLASSES
+from assessment.terms import CATEGORIES, NO_CATEGORY, RISK_CLASSES
 
 # Table 2-3: the highest r of classes I to III, and the lowest of class V.
 _CLASS_LIMITS, _CLASS_V = np.array([1.1, 1.5, 3]), 15
@@ -24,7 +25,7 @@ _PASSING_CATEGORIES = np.array([6, 4, 3, 1, 0])
 def _class_index(r: ArrayLike) -> np.ndarray:
     """0 for risk class I; -1 for NaN."""
     r = np.asarray(r, dtype=float)
-    index = (r[..., None] > _CLASS_LIMITS * (1 + ROUNDING)).sum(axis=-1)
+    index = (_CLASS_LIMITS * (1 + ROUNDING)).searchsorted(r)
     index = index + (r >= _CLASS_V * (1 - ROUNDING))
     return np.where(np.isnan(r), -1, index)
 
@@ -41,8 +42,8 @@ def table_2_4_passes(r: ArrayLike, category: np.ndarray) -> np.ndarray:
 
 def simple_verdict(risk_classes: ArrayLike, categories: ArrayLike) -> np.ndarray:
     """Table 2-4. Without a risk class: `assess_further`; else without a category: no reference."""
-    row = pd.Index(RISK_CLASSES).get_indexer(risk_classes)
-    column = pd.Index(CATEGORIES).get_indexer(categories)
+    row = positions(risk_classes, RISK_CLASSES)
+    column = positions(categories, CATEGORIES)
     verdict = np.full(len(row), "assess_further", dtype=object)
     verdict[(row >= 0) & (column < _PASSING_CATEGORIES[row])] = "sufficient"
     verdict[(row >= 0) & (column < 0)] = "no_reference"
@@ -53,34 +54,34 @@ def assess_simple(cases: pd.DataFrame, catalogue: Catalogue) -> pd.DataFrame:
     """Add the columns of the stage `simple` to cases."""
     reached = cases["in_reach"].to_numpy(dtype=bool)
     entry = np.where(reached, catalogue.match(cases), -1)
-    entries = catalogue.entries
-    # The last value is for entry -1: a case of unknown zone has no r, and may well matter.
-    r = np.where(reached, np.array([*(e.r for e in entries), np.nan])[entry], 1.0)
-    applicable = reached & np.array([*(e.applicable for e in entries), True])[entry]
+    # Few cases differ in all that their verdict and its reason depend on. Each kind is done once.
+    category = positions(cases["category_ref"], CATEGORIES)
+    kind, _ = pd.factorize((2 * entry + reached) * (len(CATEGORIES) + 1) + category)
+    _, first = np.unique(kind, return_index=True)
+    categories = np.array([*CATEGORIES, NO_CATEGORY], dtype=object)[category[first]]
+    r, texts = _of_kinds(catalogue, entry[first], reached[first], categories)
+    found = {name: picked(values, kind) for name, values in texts.items()}
+    return cases.assign(entry=entry, r_simple=r[kind], **found, verdict=found["verdict_simple"])
+
+
+def _of_kinds(
+    catalogue: Catalogue, entry: np.ndarray, reached: np.ndarray, categories: np.ndarray
+) -> tuple[np.ndarray, dict[str, ArrayLike]]:
+    """r, and the columns of text."""
+    # A case of unknown zone has no entry and no r, and may well matter.
+    r = np.where(reached, of_entries(catalogue, "r", entry, np.nan), 1.0)
+    applicable = reached & of_entries(catalogue, "applicable", entry, True)
     classes = risk_class(r)
-    verdict = np.where(applicable, simple_verdict(classes, cases["category_ref"]), "not_applicable")
-    cases = cases.assign(
-        entry=entry,
-        event_tree=_texts([e.id for e in entries], entry),
-        r_simple=r,
-        basis=_texts([e.basis for e in entries], entry),
-        risk_class=classes,
-        verdict_simple=verdict,
-    )
-    return cases.assign(verdict=cases["verdict_simple"], reason=_reasons(cases, catalogue))
-
-
-def _texts(texts: list[str], index: np.ndarray) -> ExtensionArray:
-    return pd.Series(texts, dtype="str").array.take(index, allow_fill=True)
-
-
-def _reasons(cases: pd.DataFrame, catalogue: Catalogue) -> ExtensionArray:
-    """Few cases differ in what their reason depends on, so each sentence is made once."""
-    keys = ["entry", "in_reach", "risk_class", "category_ref", "verdict_simple"]
-    kind = cases.groupby(keys, dropna=False, sort=False).ngroup().to_numpy()
-    _, first_of_kind = np.unique(kind, return_index=True)
-    examples = cases[keys].iloc[first_of_kind].itertuples(index=False)
-    return _texts([_reason(catalogue, *example) for example in examples], kind)
+    verdict = np.where(applicable, simple_verdict(classes, categories), "not_applicable")
+    entries = [catalogue.entries[number] if number >= 0 else None for number in entry]
+    kinds = zip(entry, reached, classes, categories, verdict, strict=True)
+    return r, {
+        "event_tree": [each and each.id for each in entries],
+        "basis": [each and each.basis for each in entries],
+        "risk_class": classes,
+        "verdict_simple": verdict,
+        "reason": [_reason(catalogue, *kind) for kind in kinds],
+    }
 
 
 def _reason(

@@ -4,12 +4,17 @@ from functools import lru_cache
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from assessment.catalogue import Catalogue
+from assessment.catalogue.entries import MATCHED_BY
+from assessment.columns import Table, arrays
 from assessment.effects import Gap
 
 # The columns of every table by situation. A pit and a collapsed building are both `failed`.
 SITUATIONS = ["standing", "broken", "failed"]
+STANDING, BROKEN, FAILED = range(len(SITUATIONS))  # the rows of an array by situation
+_COLUMNS = pd.Index(SITUATIONS)
 COLUMN = {"standing": "standing", "broken": "broken", "pit": "failed", "collapsed": "failed"}
 # If a board has ruled out the object at the toe too: (chance, influence) by situation.
 _EVEN = {"standing": (0.5, 1.0), "pit": (0.5, 1.0)}
@@ -21,60 +26,71 @@ _MILDEST = {
 }
 
 
-def chances(cases: pd.DataFrame, catalogue: Catalogue) -> pd.DataFrame:
-    """The chance of each situation.
+def by_situation(values: np.ndarray, index: pd.Index) -> pd.DataFrame:
+    """The table of values [situation, case]."""
+    return pd.DataFrame(values.T, index, _COLUMNS, copy=False)
+
+
+def chances(cases: Table, catalogue: Catalogue) -> np.ndarray:
+    """[situation, case].
 
     An entry that is not applicable has none. But an object falls just as often whatever it does
     to the dike, so it then takes those of an object at the toe, for inward stability.
     """
     entry = catalogue.match(cases)
     lacking = ~of_entries(catalogue, "applicable", entry, False)
-    if lacking.any():
-        at_the_toe = cases[lacking].assign(mechanism="STBI", toe_distance_m=0.0)
-        entry[lacking] = catalogue.match(at_the_toe)
+    if count := lacking.sum():
+        toe = {"mechanism": np.array(["STBI"] * count, object), "toe_distance_m": np.zeros(count)}
+        entry[lacking] = catalogue.match(arrays(cases, MATCHED_BY, lacking) | toe)
     chance, _ = _by_entry(catalogue)
-    return pd.DataFrame(chance[entry], cases.index, SITUATIONS)
+    return chance.take(entry, axis=1)
 
 
-def influences(entry: pd.Series, catalogue: Catalogue) -> pd.DataFrame:
-    """The estimated factor on the section's probability in each situation."""
+def influences(entry: ArrayLike, catalogue: Catalogue) -> np.ndarray:
+    """The estimated factor on the section's probability, as [situation, case]."""
     _, influence = _by_entry(catalogue)
-    return pd.DataFrame(influence[entry.to_numpy(int)], entry.index, SITUATIONS)
+    return influence.take(np.asarray(entry, int), axis=1)
 
 
 @lru_cache(maxsize=4)
 def _by_entry(catalogue: Catalogue) -> tuple[np.ndarray, np.ndarray]:
-    """The chances and the influences, as [entry, situation]."""
-    shape = len(catalogue.entries), len(SITUATIONS)
+    """The chances and the influences, as [situation, entry]."""
+    shape = len(SITUATIONS), len(catalogue.entries)
     chance, influence = np.zeros(shape), np.ones(shape)
-    for row, entry in enumerate(catalogue.entries):
+    for number, entry in enumerate(catalogue.entries):
         situations = entry.situations if entry.applicable else _EVEN
         for name, values in situations.items():
-            cell = row, SITUATIONS.index(COLUMN[name])
+            cell = SITUATIONS.index(COLUMN[name]), number
             chance[cell], influence[cell] = values
     return chance, influence
 
 
-def of_entries(catalogue: Catalogue, name: str, entry: object, without: object) -> np.ndarray:
+def of_entries(
+    catalogue: Catalogue, name: str, entry: ArrayLike, without: float | str
+) -> np.ndarray:
     """An attribute of each entry; `without` for entry -1."""
-    values = np.array([*(getattr(each, name) for each in catalogue.entries), without])
-    return values[np.asarray(entry, dtype=int)]
+    return np.append(catalogue.attribute(name), without)[np.asarray(entry, dtype=int)]
 
 
-def mildest_entries(cases: pd.DataFrame, catalogue: Catalogue) -> tuple[pd.Series, pd.Series]:
+def mildest_entries(cases: Table, catalogue: Catalogue) -> tuple[np.ndarray, np.ndarray]:
     """The entry if all that is unknown turns out mild; and the Gaps that make it differ."""
-    entry, gaps = cases["entry"].copy(), pd.Series(0, cases.index)
+    entry, kinds = np.array(cases["entry"], int), np.asarray(cases["object_type"])
+    gaps = np.zeros(len(entry), int)
     blank = {
-        gap: (cases["object_type"] == kind) & cases[column].isna() & (cases["entry"] >= 0)
+        gap: (kinds == kind) & pd.isna(np.asarray(cases[column])) & (entry >= 0)
         for gap, (kind, column, _) in _MILDEST.items()
     }
-    unsure = cases[np.any(list(blank.values()), axis=0)]
-    if unsure.empty:
+    rows = np.flatnonzero(np.any(list(blank.values()), axis=0))
+    if not len(rows):
         return entry, gaps
-    mild = {column: unsure[column].astype(object).fillna(v) for _, column, v in _MILDEST.values()}
-    entry[unsure.index] = catalogue.match(unsure.assign(**mild))
+    unsure = arrays(cases, MATCHED_BY, rows)
+    mild = unsure | {
+        column: np.where(pd.isna(unsure[column]), np.array(value, object), unsure[column])
+        for _, column, value in _MILDEST.values()
+    }
+    entry[rows] = catalogue.match(mild)
     for gap, (_, column, _) in _MILDEST.items():
-        with_this_one_blank = catalogue.match(unsure.assign(**mild | {column: unsure[column]}))
-        differs = (with_this_one_blank != entry[unsure.index]) & blank[gap][unsure.index]
-        gaps[unsure.index] |= gap.value * differs
+        if blank[gap].any():
+            with_this_one_blank = catalogue.match(mild | {column: unsure[column]})
+            gaps[rows] |= gap.value * ((with_this_one_blank != entry[rows]) & blank[gap][rows])
     return entry, gaps

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from assessment.columns import positions
 from assessment.primary.simple import risk_class
 from assessment.terms import VERDICTS
 
@@ -10,7 +11,7 @@ from assessment.terms import VERDICTS
 def worst_cases(cases: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """Per group the case with the worst verdict; among equals, the highest r and probability."""
     group = cases.groupby(by, sort=False).ngroup().to_numpy()
-    severity = pd.Index(VERDICTS).get_indexer(cases["verdict"])
+    severity = positions(cases["verdict"], VERDICTS)
     r = cases["r"].fillna(np.inf).to_numpy()  # an unknown one may be the highest
     probability = cases["p_ref"].fillna(0).to_numpy()
     order = np.lexsort((-probability, -r, severity, group))

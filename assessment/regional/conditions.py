@@ -33,18 +33,20 @@ def any_holds(rules: Iterable[Rule], known: pd.DataFrame) -> Mask:
 
 def may_hold(rule: Rule, known: pd.DataFrame) -> Mask:
     """No known value breaks it."""
-    tests = [
-        known[name].isna() | _COMPARE[sign](known[name], limit)
-        for name, sign, limit in rule.conditions
-    ]
+    tested = ((known[name].to_numpy(), sign, limit) for name, sign, limit in rule.conditions)
+    tests = [np.isnan(values) | _COMPARE[sign](values, limit) for values, sign, limit in tested]
     return np.asarray(np.all(tests, axis=0))
 
 
 def lacking(rule: Rule, known: pd.DataFrame, where: Mask) -> Flags:
     """Per input where it is missing, among the cases `where` the rule may still hold."""
     possible = where & may_hold(rule, known)
+
+    def unknown(name: str) -> Mask:
+        return np.isnan(known[name].to_numpy())
+
     return merged(
-        {source: possible & (known[name].isna() & known[source].isna()).to_numpy()}
+        {source: possible & unknown(name) & unknown(source)}
         for name, _, _ in rule.conditions
         for source in SOURCES.get(name, (name,))
     )

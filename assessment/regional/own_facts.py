@@ -13,6 +13,7 @@ from assessment.sentences import Text, join
 from assessment.sentences import regional as say
 from assessment.tree_load import PIT_DEPTH_M, PIT_WIDTH_M
 
+Known = dict[str, pd.Series]  # by quantity. A table is slow to add to
 CALM = 0.2  # of 4 Hs tan α
 LITTLE_OVERTOPPING = 0.1  # l/m/s
 # The lower ends of the range of annex 5. A smaller value is raised to that, and so gives no less.
@@ -27,22 +28,22 @@ _TOLD = {
 }
 
 
-def add_own_facts(known: pd.DataFrame, material: pd.Series) -> None:
+def add_own_facts(known: Known, material: pd.Series) -> None:
     """Fill the blanks of `known`, and add our own values in the columns `own_...`."""
     _add_waves(known)
     known["own_residual_width"] = _residual_width(known, material).where(
         known["residual_profile_stable"].isna()
     )
     is_enough = known["own_residual_width"].round(6) >= annex_3.MINIMUM_WIDTH_M
-    known.loc[is_enough, "residual_profile_stable"] = 1.0
+    known["residual_profile_stable"] = known["residual_profile_stable"].mask(is_enough, 1.0)
 
 
 def own_values(quantities: set[str], known: pd.DataFrame) -> np.ndarray:
     """Per case a Text with what we calculated for these quantities; empty if nothing."""
     sentences = dict(told for quantity, told in _TOLD.items() if quantity in quantities)
-    values = known[list(sentences)].round(2)
-    if values.isna().all(axis=None):
+    if all(known[name].isna().all() for name in sentences):
         return np.full(len(known), "", object)
+    values = known[list(sentences)].round(2)
 
     def write(row: tuple[float, ...]) -> Text:
         pairs = zip(sentences.values(), row, strict=True)
@@ -53,14 +54,14 @@ def own_values(quantities: set[str], known: pd.DataFrame) -> np.ndarray:
     return np.array([write(row) for row in examples], object)[kind]
 
 
-def _add_waves(known: pd.DataFrame) -> None:
+def _add_waves(known: Known) -> None:
     """The wave height, the level at which 0.1 l/m/s overtops, and whether the crest is above it."""
     slope = np.fmin(known["steepest_outer_slope"], known["outer_slope"]).clip(upper=_FLATTEST_SLOPE)
-    given = known[list(_LEAST)].assign(slope=slope)
+    given = pd.DataFrame({**{name: known[name] for name in _LEAST}, "slope": slope})
     given = given[(given > 0).all(axis=1)]
     wind, depth, width = (given[name].clip(lower=least) for name, least in _LEAST.items())
     found = pd.DataFrame(waves(wind, given["slope"], depth, width), given.index)
-    found = found.reindex(known.index)
+    found = found.reindex(slope.index)
 
     height = known["own_wave_height"] = found["hs_m"].where(known["wave_height"].isna())
     is_calm = (4 * height / known["outer_slope"]).round(6) < CALM
@@ -75,7 +76,7 @@ def _add_waves(known: pd.DataFrame) -> None:
     known["required_crest_level"] = known["required_crest_level"].mask(spare > PIT_DEPTH_M, level)
 
 
-def _residual_width(known: pd.DataFrame, material: pd.Series) -> pd.Series:
+def _residual_width(known: Known, material: pd.Series) -> pd.Series:
     """The crest that remains if the whole side of the dike slides away from the edge of the pit.
 
     Of the two sides the better counts. NaN where no side meets the conditions of use.

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from assessment.regional.own_facts import add_own_facts
+from assessment.regional.own_facts import Known, add_own_facts
 from assessment.tree_load import PIT_DEPTH_M, PIT_WIDTH_M
 
 _LEVELS = ("water_level", "polder_level", "foreland_level", "aquifer_top", "required_crest_level")
@@ -97,30 +97,30 @@ def quantities(cases: pd.DataFrame, facts: pd.DataFrame) -> pd.DataFrame:
     known["width_above_water"] = _width_above_water(known)
     known["creep_ratio"] = _creep_ratio(known, cases)
     # Rounded, so that a value on a threshold does not pass by a floating-point error.
-    return known.round(6).assign(p_ref=known["p_ref"])
+    table = np.array([each.to_numpy(float) for each in known.values()]).T
+    return pd.DataFrame(table.round(6), cases.index, list(known)).assign(p_ref=known["p_ref"])
 
 
-def _stated(cases: pd.DataFrame, facts: pd.DataFrame) -> pd.DataFrame:
+def _stated(cases: pd.DataFrame, facts: pd.DataFrame) -> Known:
     """The numbers of the case and its section, without those that stand for "no data"."""
-    known = pd.concat(
-        [
-            cases.reindex(columns=_OF_CASE),
-            facts.reindex(columns=[*_LEVELS, *_OFFSETS, *_WIDTHS, *_AMOUNTS, *_FLAGS, *COVER]),
-        ],
-        axis=1,
-    )
-    known = known.astype("Float64").astype(float)
+    known = {name: _numbers(cases, name) for name in _OF_CASE}
+    of_section = (*_LEVELS, *_OFFSETS, *_WIDTHS, *_AMOUNTS, *_FLAGS, *COVER)
+    known |= {name: _numbers(facts, name) for name in of_section}
     for name in (*_LEVELS, *_AMOUNTS):
-        known[name] = known[name].where(known[name].abs() < _NO_DATA)
+        known[name][np.abs(known[name]) >= _NO_DATA] = np.nan
     for name in (*_OFFSETS, *_WIDTHS):
-        known[name] = known[name].where(
-            (known[name].abs() < 10 * _NO_DATA) & (known[name] != -_NO_DATA)
-        )
+        known[name][(np.abs(known[name]) >= 10 * _NO_DATA) | (known[name] == -_NO_DATA)] = np.nan
     for name in _AMOUNTS:
-        known[name] = known[name].where(known[name] >= 0)
+        known[name][known[name] < 0] = np.nan
     for name in ("height_m", "outer_slope", "inner_slope", "required_factor"):
-        known[name] = known[name].where(known[name] > 0)
-    return known
+        known[name][known[name] <= 0] = np.nan
+    return {name: pd.Series(values, cases.index, copy=False) for name, values in known.items()}
+
+
+def _numbers(table: pd.DataFrame, name: str) -> np.ndarray:
+    if name not in table:
+        return np.full(len(table), np.nan)
+    return table[name].to_numpy(float, copy=True, na_value=np.nan)
 
 
 def _core_material(facts: pd.DataFrame) -> pd.Series:
@@ -129,13 +129,13 @@ def _core_material(facts: pd.DataFrame) -> pd.Series:
     return material.where(material.isin(_MATERIALS.values()))
 
 
-def _add_core(known: pd.DataFrame, material: pd.Series) -> None:
+def _add_core(known: Known, material: pd.Series) -> None:
     known["clay_core"] = material.map({"clay": 1.0, "peat": 0.0, "sand": 0.0}).astype(float)
     known["sandy_core"] = material.map({"clay": 0.0, "peat": 0.0, "sand": 1.0}).astype(float)
     known["core_material"] = known["clay_core"]
 
 
-def _add_position(known: pd.DataFrame, cases: pd.DataFrame) -> None:
+def _add_position(known: Known, cases: pd.DataFrame) -> None:
     """Where the tree stands among the lines of the dike, in m."""
     x, half_pit = known["offset_m"], PIT_WIDTH_M / 2
     known["behind_outer_crest"] = x - known["outer_crest"]
@@ -154,7 +154,7 @@ def _add_position(known: pd.DataFrame, cases: pd.DataFrame) -> None:
     )
 
 
-def _add_water(known: pd.DataFrame) -> None:
+def _add_water(known: Known) -> None:
     """The waterline and the waves, and the margins in height and depth."""
     known["foreland_freeboard"] = known["foreland_level"] - known["water_level"]
     known["ground_freeboard"] = known["ground_level_m"] - known["water_level"]
@@ -167,7 +167,7 @@ def _add_water(known: pd.DataFrame) -> None:
     known["spare_height"] = known["outer_crest_level_m"] - known["required_crest_level"]
 
 
-def _retained(known: pd.DataFrame, cases: pd.DataFrame) -> pd.Series:
+def _retained(known: Known, cases: pd.DataFrame) -> pd.Series:
     """The most of the crest above the toe, the crest above the ditch, and the stated head, in m.
 
     An outward slide has the outer slope to go down as well.
@@ -180,7 +180,7 @@ def _retained(known: pd.DataFrame, cases: pd.DataFrame) -> pd.Series:
     return measured.mask(head > measured, head)
 
 
-def _depth_below_cover(known: pd.DataFrame) -> pd.Series:
+def _depth_below_cover(known: Known) -> pd.Series:
     """The least depth of the sand below polder level, in m.
 
     The cover is given at the exit point, and reaches no higher than the exit level or the toe.
@@ -190,7 +190,7 @@ def _depth_below_cover(known: pd.DataFrame) -> pd.Series:
     return known["polder_level"] - (top - known["cover_thickness"])
 
 
-def _width_above_water(known: pd.DataFrame) -> pd.Series:
+def _width_above_water(known: Known) -> pd.Series:
     """Of the dike at the water level, in m, without its berm."""
     dry = known["crest_level_m"] - known["water_level"]
     foot = known["berm_start"].fillna(known["inner_toe"])
@@ -199,7 +199,7 @@ def _width_above_water(known: pd.DataFrame) -> pd.Series:
     return (inner - outer).mask(dry <= 0, 0)
 
 
-def _creep_ratio(known: pd.DataFrame, cases: pd.DataFrame) -> pd.Series:
+def _creep_ratio(known: Known, cases: pd.DataFrame) -> pd.Series:
     """Seepage path over head. The pit moves the entry or exit point, and only shortens the path."""
     x, half_pit = known["offset_m"], PIT_WIDTH_M / 2
     waterside = cases["zone"].isin(WATER_SIDE)

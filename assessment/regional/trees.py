@@ -36,9 +36,13 @@ def assess_regional(cases: pd.DataFrame, facts: pd.DataFrame) -> pd.DataFrame:
     `facts` has the index of `cases`, and any of the columns in FACTS. A rule that lacks a fact
     passes no tree; the reason then names that fact.
     """
-    index = cases.index
-    cases, facts = cases.reset_index(drop=True), facts.reset_index(drop=True)
-    known = quantities(cases, facts)
+    numbered = cases.reset_index(drop=True)
+    known = quantities(numbered, facts.reset_index(drop=True))
+    return by_simple_rules(numbered, known).set_axis(cases.index)
+
+
+def by_simple_rules(cases: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
+    """As `assess_regional`, with the `quantities` of the cases."""
     rule_zone = _rule_zone(cases, known)
     without_trees = _without_trees(cases, known)
 
@@ -49,7 +53,7 @@ def assess_regional(cases: pd.DataFrame, facts: pd.DataFrame) -> pd.DataFrame:
         _, verdict[rows], reason[rows], waits_for[rows] = decision
         undecided[rows] = False
     for step, where, check in _checks_of_step_4(cases, known, rule_zone):
-        rows = undecided & where.to_numpy(dtype=bool)
+        rows = undecided & where
         if rows.any():
             verdict[rows], reason[rows], waits_for[rows] = _apply(step, check, known[rows])
             undecided[rows] = False
@@ -61,7 +65,7 @@ def assess_regional(cases: pd.DataFrame, facts: pd.DataFrame) -> pd.DataFrame:
         "height_class": _height_class(known["height_m"]).where(cases["object_type"] == "tree"),
         "without_trees": without_trees,
     }
-    return pd.DataFrame(result).astype("str").set_axis(index)
+    return pd.DataFrame(result, cases.index, dtype="str")
 
 
 def _rule_zone(cases: pd.DataFrame, known: pd.DataFrame) -> pd.Series:
@@ -74,7 +78,9 @@ def _rule_zone(cases: pd.DataFrame, known: pd.DataFrame) -> pd.Series:
 def _height_class(height: pd.Series) -> pd.Series:
     """A tree of exactly 5 m is in the second class; any other bound belongs to the lower class."""
     number = (height >= 5) + np.searchsorted([10, 15, 20], height)
-    return pd.Series(np.array(_HEIGHT_CLASSES)[number]).where(height.notna(), "unknown")
+    return pd.Series(np.array(_HEIGHT_CLASSES)[number], height.index).where(
+        height.notna(), "unknown"
+    )
 
 
 def _without_trees(cases: pd.DataFrame, known: pd.DataFrame) -> np.ndarray:
@@ -130,13 +136,14 @@ def _before_step_4(
 
 def _checks_of_step_4(
     cases: pd.DataFrame, known: pd.DataFrame, rule_zone: pd.Series
-) -> Iterator[tuple[str, pd.Series, Check]]:
+) -> Iterator[tuple[str, Mask, Check]]:
     """Each check with its number in the annex, and the cases that it is for."""
     # Within 2 m of the toe, a pit in the foreland erodes the outer slope.
-    on_foreland = (cases["zone"] == "foreland") & (cases["mechanism"] == "STBK")
-    yield "4.2", on_foreland & (known["before_outer_toe"] <= 2), OUTER_EROSION
+    zones, mechanisms = rule_zone.to_numpy(), cases["mechanism"].to_numpy()
+    on_foreland = (cases["zone"].to_numpy() == "foreland") & (mechanisms == "STBK")
+    yield "4.2", on_foreland & (known["before_outer_toe"].to_numpy() <= 2), OUTER_EROSION
     for (zone, mechanism), check in STEP_4.items():
-        where = (rule_zone == zone) & (cases["mechanism"] == mechanism)
+        where = (zones == zone) & (mechanisms == mechanism)
         yield f"4.{ZONES.index(zone) + 1}", where, check
 
 

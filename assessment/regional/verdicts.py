@@ -12,9 +12,9 @@ from assessment.regional.clusters import regional_clusters
 from assessment.regional.reasons import reasons, waits_for
 from assessment.regional.scope import beyond_calculation, roots_may_reach_sand
 from assessment.regional.supplied import match_supplied
-from assessment.regional.tree_facts import COVER, FACTS, quantities
+from assessment.regional.tree_facts import quantities
 from assessment.regional.tree_rules import STANDING_ONLY, STANDING_TOO
-from assessment.regional.trees import assess_regional
+from assessment.regional.trees import by_simple_rules
 from assessment.terms import PASSED
 
 _NOTICEABLE = 0.005  # in a safety factor
@@ -25,8 +25,8 @@ def regional_verdicts(cases: pd.DataFrame, neighbours: pd.DataFrame, method: Met
     sections = _with_shortest_paths(method.sections)
     stated = sections.reindex(cases["section"]).set_axis(cases.index)
     cases = cases.assign(judgement_ref=stated["judgement"], model_factor=stated["model_factor"])
-    facts = stated.filter([*FACTS, *COVER])
-    simple = assess_regional(cases, facts)
+    known = quantities(cases, stated)
+    simple = by_simple_rules(cases, known)
     # A model that fits would calculate it.
     for_model = simple["waits_for"].str.replace("calculations", "model")
     cases = cases.assign(
@@ -41,14 +41,14 @@ def regional_verdicts(cases: pd.DataFrame, neighbours: pd.DataFrame, method: Met
     has_data = cases["section"].isin(method.calculate.sections)
     located = cases["in_reach"] & (cases["zone"] != "unknown")
     asked = cases[has_data & located & (simple["without_trees"] == "sufficient")]
-    effects = _calculated(asked, facts.loc[asked.index], neighbours, method)
+    effects = _calculated(asked, known.loc[asked.index], neighbours, method)
     cases = _with_calculations(cases, effects, method.screening)
     cases["cluster_id"], clusters = regional_clusters(cases)
     if not (method.explained or len(method.supplied)):
         return Assessed(cases, effects, effects[["plane_passes"]])
 
     members = cases[cases["cluster_id"].notna() & (simple["without_trees"] == "sufficient")]
-    known = quantities(members, facts.loc[members.index])
+    known = known.loc[members.index]
     known["model_factor"] = known["model_factor"].fillna(effects["model_factor"])
     supplied = match_supplied(members, known, _needs(members, known, effects), method.supplied)
     is_supplied = cases.index.isin(supplied.judged.index)
@@ -81,7 +81,9 @@ def _needs(members: pd.DataFrame, known: pd.DataFrame, effects: pd.DataFrame) ->
 
 def _with_shortest_paths(sections: pd.DataFrame) -> pd.DataFrame:
     """The row of a section with several scenarios has their widest path. A rule needs the least."""
-    scenarios = listed_scenarios(sections).groupby(level=0)
+    if (listed := listed_scenarios(sections)).empty:
+        return sections
+    scenarios = listed.groupby(level=0)
     entry, leave = scenarios["entry_point"].max(), scenarios["exit_point"].min(skipna=False)
     sections = sections.copy()
     sections.loc[entry.index, "entry_point"], sections.loc[leave.index, "exit_point"] = entry, leave
@@ -89,10 +91,9 @@ def _with_shortest_paths(sections: pd.DataFrame) -> pd.DataFrame:
 
 
 def _calculated(
-    cases: pd.DataFrame, facts: pd.DataFrame, neighbours: pd.DataFrame, method: Method
+    cases: pd.DataFrame, known: pd.DataFrame, neighbours: pd.DataFrame, method: Method
 ) -> pd.DataFrame:
     """The effects and their verdicts: of what the rules leave open, and to check their passes."""
-    known = quantities(cases, facts)
     by_rule = cases["verdict_simple"].isin(PASSED)
     stands = by_rule & beyond_calculation(cases, known)
 

@@ -4,6 +4,7 @@ A fault here is a warning. It leaves that section to the worklist, and passes no
 """
 
 import re
+from collections.abc import Hashable
 from pathlib import Path
 
 import numpy as np
@@ -48,6 +49,8 @@ def _numbers(
     reading: Reading, table: Table, role: str, low: float, high: float, unit: str
 ) -> tuple[pd.Series, pd.Series]:
     """The values, and the rows that hold something else."""
+    if role not in table.columns:
+        return pd.Series(np.nan, table.rows.index), pd.Series(False, table.rows.index)
     values = try_numbers(table.raw(role), table.source.decimal)[0]
     wrong = table.filled(role) & ~values.between(low, high)
     _warn(reading, table, wrong, role, say.OUT_OF_RANGE(low=low, high=high, unit=unit))
@@ -81,16 +84,19 @@ def _models(reading: Reading, table: Table, folder: Path | None) -> dict[str, pd
     why = say.MODEL_PROBABILITIES()
     _warn(reading, table, unfit, "model_probability", why)
 
-    def weights(row: int) -> list[float]:
-        unstated = [1.0] if counts[row] == 1 else [np.nan] * counts[row]
-        return list(shares[[row]]) if row in shares else unstated
-
-    models = {
-        row: tuple(zip(paths[[row]], weights(row), strict=True))
-        for row in table.rows.index[usable & ~lost & ~unfit]
-    }
+    files, weights, models = _by_row(paths), _by_row(shares), {}
+    for row in table.rows.index[usable & ~lost & ~unfit]:
+        unstated = [1.0] if len(files[row]) == 1 else [np.nan] * len(files[row])
+        models[row] = tuple(zip(files[row], weights.get(row, unstated), strict=True))
     reading.files.setdefault("models", []).extend(paths.dropna().unique())
     return columns | {"models": pd.Series(models, dtype=object).reindex(table.rows.index)}
+
+
+def _by_row(listed: pd.Series) -> dict[Hashable, list]:
+    rows: dict[Hashable, list] = {}
+    for row, value in listed.items():
+        rows.setdefault(row, []).append(value)
+    return rows
 
 
 def _find(folders: list[Path], name: str) -> Path | None:

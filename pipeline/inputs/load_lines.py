@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from assessment.columns import Columns, arrays
 from assessment.overtopping import LoadLines
 from pipeline.errors import InputError, suggest
 from pipeline.inputs.project import LineFile, SectionBlock
@@ -59,8 +60,15 @@ def with_load_lines(reading: Reading, block: SectionBlock, sections: pd.DataFram
         reading.issues.add("warning", message)
 
     found: dict[str, dict[object, object]] = {"load_lines": {}, "water_level_table": {}}
-    for id_, own in points.groupby("section_id"):
-        lines = {float(litres): _line(rows) for litres, rows in own.groupby("discharge")}
+    points = points.drop_duplicates(["section_id", "discharge", "level", "probability"])
+    points = points.reset_index(names="row")
+    columns = arrays(points, points)
+    for id_, rows in sorted(points.groupby("section_id").indices.items()):
+        own = arrays(columns, columns, rows)
+        lines = {
+            litres: _line(arrays(own, own, own["discharge"] == litres))
+            for litres in np.unique(own["discharge"].astype(float)).tolist()
+        }
         if (water := lines.pop(_WATER_LEVEL, None)) is not None:
             found["water_level_table"][id_] = tuple(map(tuple, water))
         if lines:
@@ -131,10 +139,10 @@ def _of_table(table: Table, litres: float | None, id_: str, ids: set[str]) -> pd
     )
 
 
-def _line(rows: pd.DataFrame) -> np.ndarray:
+def _line(points: Columns) -> np.ndarray:
     """The (level, probability) pairs of one line, by rising level."""
-    rows = rows.drop_duplicates(["level", "probability"]).sort_values("level", kind="stable")
-    level, probability = rows["level"].to_numpy(), rows["probability"].to_numpy()
+    points = arrays(points, points, points["level"].argsort(kind="stable"))
+    level, probability = points["level"], points["probability"]
     faults = {
         "is no level in m NAP. Correct it": ~((level > -20) & (level < 400)),
         "has no frequency above 0. Correct it": ~(np.isfinite(probability) & (probability > 0)),
@@ -144,23 +152,23 @@ def _line(rows: pd.DataFrame) -> np.ndarray:
         "is exceeded more often than a lower one. Give probabilities per year": (
             probability > _NOISE * np.minimum.accumulate(probability)
         ),
-        "is all that its line has. Give at least two levels": np.full(len(rows), len(rows) < 2),
+        "is all that its line has. Give at least two levels": np.full(len(level), len(level) < 2),
     }
     for why, wrong in faults.items():
         if wrong.any():
             row = wrong.argmax()
-            place = f"{rows['source'].iloc[row]}, row {rows.index[row]}"
+            place = f"{points['source'][row]}, row {points['row'][row]}"
             raise InputError(f"{place}: the level {level[row]:g} {why}.")
     return np.c_[level, probability]
 
 
-def _refuse_crossing(lines: dict[float, np.ndarray], points: pd.DataFrame) -> None:
+def _refuse_crossing(lines: dict[float, np.ndarray], points: Columns) -> None:
     """A larger discharge cannot be the more probable one, so their labels are wrong."""
     for small, large in pairwise(sorted(lines)):
         (levels, often), (at, rarely) = lines[small].T, lines[large].T
         most = np.exp(np.interp(at, levels, np.log(often), left=np.inf))
         if (crosses := rarely > _NOISE * most).any():
-            source = points.loc[points["discharge"] == large, "source"].iloc[0]
+            source = points["source"][points["discharge"] == large][0]
             raise InputError(
                 f"{source}: at the level {at[crosses][0]:g}, {large:g} l/s/m is exceeded more "
                 f"often than {small:g} l/s/m. Check which line has which discharge."

@@ -38,6 +38,7 @@ from pipeline.support.messages import reading as say
 Roles = Mapping[str, Sequence[str]]
 _GEOMETRY_ROLES = ("x", "y", "wkt")
 _BLANK = ("", "nvt", "na", "nb", "null", "none", "nan")
+_SHIELDED = re.compile(f"'{FORMULA_START}")  # from a spreadsheet
 _MOST_COLUMNS = 1900  # a layer of the result holds 2,000, with our own
 # A web service numbers its rows itself, and differently in each edition.
 _SERVICE_ID = r"(?i)[a-z][\w:]*\.[\w-]+|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}"
@@ -81,11 +82,12 @@ class Table:
     def text(self, role: str) -> pd.Series:
         if role not in self.columns:
             return pd.Series([None] * len(self.rows), self.rows.index, object, role)
-        text = texts(self.raw(role)).astype("string")
-        if text.dropna().str.fullmatch(r"\d+[.,]0").all():  # whole numbers, saved as decimals
-            text = text.str[:-2]
-        text = text.str.replace(f"^'({FORMULA_START})", r"\1", regex=True)
-        return text.astype(object).where(text.notna(), None)
+        text = texts(self.raw(role))
+        cells = text.tolist()
+        if all(re.fullmatch(r"[0-9]+[.,]0", cell) for cell in cells if cell):
+            cells = [cell and cell[:-2] for cell in cells]  # whole numbers, saved as decimals
+        cells = [cell[1:] if cell and _SHIELDED.match(cell) else cell for cell in cells]
+        return pd.Series(cells, text.index, object, text.name)
 
     def understood(self, role: str, known: Callable[[str], object]) -> pd.Series:
         """As `text`, but with a domain's code where only that is `known`, such as "BIK".
@@ -100,14 +102,14 @@ class Table:
             and (not is_number(code) or re.fullmatch(rf"(1 ?[/:] ?)?{re.escape(code)} ?\S*", text))
         }
         text = self.text(role)
-        return text.mask(text.isin(codes), text.map(codes))
+        return text.mask(text.isin(codes), text.map(codes)) if codes else text
 
     def ids(self) -> pd.Series:
         """Of an id with a domain: the code if that is a name, and else its description."""
         codes = self.codes.get(self.columns.get("id", ""), {})
         names = {text: code for text, code in codes.items() if not is_number(code)}
         text = self.text("id")
-        return text.mask(text.isin(names), text.map(names))
+        return text.mask(text.isin(names), text.map(names)) if names else text
 
     def numeric(self, role: str) -> pd.Series:
         """The cells in which to look for a number."""
@@ -123,12 +125,12 @@ class Table:
         known = dict.fromkeys(_BLANK) | {
             bare_name(name): meaning for name, meaning in names.items()
         }
-        keys = (
-            self.understood(role, lambda cell: bare_name(cell) in known).fillna("").map(bare_name)
-        )
+        cells = self.understood(role, lambda cell: bare_name(cell) in known)
+        keys = [bare_name(cell or "") for cell in cells]
         meanings = dict.fromkeys(str(meaning) for meaning in names.values() if meaning is not None)
-        self.refuse(~keys.isin(known), role, f"is not known. Choose from: {', '.join(meanings)}")
-        return keys.map(known).astype(object)
+        unknown = pd.Series([key not in known for key in keys], cells.index, bool)
+        self.refuse(unknown, role, f"is not known. Choose from: {', '.join(meanings)}")
+        return pd.Series(keys, cells.index, object, cells.name).map(known).astype(object)
 
     def own_columns(self) -> pd.DataFrame:
         return pd.DataFrame(self.rows.drop(columns="geometry", errors="ignore"))

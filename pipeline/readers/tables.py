@@ -177,5 +177,5 @@ def _column_names(header: list[tuple[int, Any]], source: Source, notes: list[str
 
 def _decimal(frame: pd.DataFrame, otherwise: str) -> str:
     cells = [cell for cell in frame.head(2000).to_numpy().ravel() if isinstance(cell, str)]
-    marks = decimal_marks(pd.Series(cells, dtype=str))
+    marks = decimal_marks(cells)
     return otherwise if not marks else marks.pop() if len(marks) == 1 else "?"

@@ -14,7 +14,7 @@ from assessment.effects.stability import StabilitySettings, stability_effects
 from assessment.reliability import beta_from_probability
 from pipeline.inputs.project import Project, Settings
 from pipeline.stages.answers import Store
-from pipeline.stages.dikes import mechanism_table
+from pipeline.stages.dikes import assessed_mechanisms
 from pipeline.stages.models import Models, check_models, read_models
 from pipeline.stages.overtopping import overtopping_of, sections_with_grass
 from pipeline.stages.sections import Sections
@@ -65,7 +65,7 @@ def start_geotechnics(
     project: Project, sections: Sections, store: Store, issues: Issues, widely: bool = True
 ) -> Callable[[Mapping[int, SectionShape]], Geotechnics]:
     """Set the workers to the models. Returns a function that waits for them, and places them."""
-    assessed = mechanism_table(project).query("assessed")[["traject", "mechanism"]]
+    assessed = assessed_mechanisms(project)[["traject", "mechanism"]]
     table = sections.table.reset_index(names="row").merge(assessed).set_index("row")
     table = _with_references(table, sections.bounds)
     offers = table.reindex(columns=["models", "names_model"])

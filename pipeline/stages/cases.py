@@ -10,7 +10,7 @@ from geo.sections import couple
 from pipeline.errors import InputError, suggest
 from pipeline.inputs.project import Project
 from pipeline.readers.values import find_column
-from pipeline.stages.dikes import mechanism_table
+from pipeline.stages.dikes import assessed_mechanisms
 from pipeline.stages.objects import Objects
 from pipeline.stages.sections import Sections
 
@@ -19,7 +19,7 @@ def couple_to_sections(
     project: Project, dikes: list[Dike], objects: Objects, sections: Sections
 ) -> pd.DataFrame:
     contacts, spans = objects.contacts, sections.spans
-    assessed = mechanism_table(project).query("assessed")
+    assessed = assessed_mechanisms(project)
     tables = []
     for dike in dikes:
         near = contacts[contacts["traject"] == dike.traject]

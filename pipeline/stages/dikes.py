@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from assessment.columns import arrays
 from assessment.terms import MECHANISMS, REGIONAL_MECHANISMS
 from geo.dike import Dike, landward_side, line_offsets, trace_lines
 from geo.intervals import runs
@@ -36,7 +37,7 @@ class Gaps:
 
 def mechanism_table(project: Project) -> pd.DataFrame:
     """A row per traject and mechanism of its kind of dike: `assessed`, and the `reach_m`."""
-    rows = []
+    rows, settings = [], project.settings
     for traject in project.trajects:
         applicable = REGIONAL_MECHANISMS if traject.ipo_class else MECHANISMS
         asked = project.mechanisms or applicable
@@ -45,11 +46,15 @@ def mechanism_table(project: Project) -> pd.DataFrame:
                 f"{project.path}: `mechanisms` names none that applies to traject '{traject.id}'. "
                 f"Add one of {', '.join(applicable)}."
             )
-        rows += [(traject.id, mechanism, mechanism in asked) for mechanism in applicable]
-    table = pd.DataFrame(rows, columns=["traject", "mechanism", "assessed"])
-    settings = project.settings
-    piping = table["mechanism"] == "STPH"
-    return table.assign(reach_m=np.where(piping, settings.piping_reach_m, settings.reach_m))
+        for mechanism in applicable:
+            reach = settings.piping_reach_m if mechanism == "STPH" else settings.reach_m
+            rows.append((traject.id, mechanism, mechanism in asked, float(reach)))
+    return pd.DataFrame(rows, columns=["traject", "mechanism", "assessed", "reach_m"])
+
+
+def assessed_mechanisms(project: Project) -> pd.DataFrame:
+    table = mechanism_table(project)
+    return table[table["assessed"]]
 
 
 def build_dikes(
@@ -64,23 +69,22 @@ def build_dikes(
     traces = trace_lines(
         list(lines.values()), drawn["geometry"].to_numpy(), drawn["type"].to_numpy()
     )
-    assessed = mechanism_table(project).query("assessed")
-    piping_points = _piping_points(sections, assessed)
+    assessed = assessed_mechanisms(project)
 
     tasks = []
     for traject, its_traces in zip(project.trajects, traces, strict=True):
         landward = _landward(project, traject, its_traces, inputs.profiles)
         if landward is None:
             issues.add("warning", say.NO_WATER_SIDE(traject=traject.id))
-        points = piping_points[piping_points["traject"] == traject.id]
+        own = assessed[assessed["traject"] == traject.id]
         dike = Dike(
             traject=traject.id,
             line=lines[traject.id],
             landward=landward or 1,
             traces=its_traces,
             profile=dict(traject.profile or {}),
-            reach_m=assessed.loc[assessed["traject"] == traject.id, "reach_m"].max(),
-            far_points=points[["from_m", "to_m", "value"]].to_numpy(float),
+            reach_m=own["reach_m"].max(),
+            far_points=_piping_points(sections, traject.id, "STPH" in own["mechanism"].tolist()),
             profiles=_profiles(traject.id, inputs.profiles),
         )
         # Unless the project says yes or no, the terrain fills in what nothing else gives.
@@ -99,12 +103,13 @@ def build_dikes(
     return dikes
 
 
-def _piping_points(sections: Sections, assessed: pd.DataFrame) -> pd.DataFrame:
-    """The stated entry and exit points: traject, from_m, to_m, and the offset as `value`."""
-    points = ["entry_point", "exit_point"]
-    spans = sections.spans.merge(assessed.query("mechanism == 'STPH'"))
-    spans = spans.join(sections.table[points], on="section")
-    return spans.melt(["traject", "from_m", "to_m"], points).dropna()
+def _piping_points(sections: Sections, traject: str, assessed: bool) -> np.ndarray:
+    """The stated entry and exit points, as rows of from, to and offset."""
+    spans = arrays(sections.spans, sections.spans)
+    own = arrays(spans, spans, (spans["traject"] == traject) & (spans["mechanism"] == "STPH"))
+    offsets = (sections.table[n].to_numpy(float) for n in ("entry_point", "exit_point"))
+    points = np.vstack([np.c_[own["from_m"], own["to_m"], o[own["section"]]] for o in offsets])
+    return points[~np.isnan(points).any(axis=1) & assessed]
 
 
 def _profiles(traject: str, files: list[PlacedProfiles]) -> Profiles | None:

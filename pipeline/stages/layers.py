@@ -19,7 +19,7 @@ from geo.sections import span_lines
 from geo.zones import zone_polygons
 from pipeline.inputs import Inputs
 from pipeline.inputs.project import Project
-from pipeline.stages.dikes import mechanism_table
+from pipeline.stages.dikes import assessed_mechanisms, mechanism_table
 from pipeline.stages.objects import Objects
 from pipeline.stages.sections import Sections
 from pipeline.support.issues import Issue, Issues
@@ -205,7 +205,7 @@ def section_layer(
     project: Project, dikes: list[Dike], sections: Sections, assessed: Assessed
 ) -> gpd.GeoDataFrame:
     """`sections`, still without the user's columns."""
-    asked = mechanism_table(project).query("assessed")[["traject", "mechanism"]]
+    asked = assessed_mechanisms(project)[["traject", "mechanism"]]
     keys = pd.MultiIndex.from_frame(sections.table[asked.columns])
     table = sections.table.assign(assessed=keys.isin(pd.MultiIndex.from_frame(asked)))
     table = table.join(

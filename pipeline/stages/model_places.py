@@ -75,19 +75,22 @@ def other_shape(
 ) -> Text | None:
     """Both shapes in numbers, for the model that differs along most of the section; if one does."""
     side = "inner" if mechanism == "STBI" else "outer"
-    heights, widths = dike.sizes[["height", side]].to_numpy(float).T
+    heights, widths, chainage = (
+        dike.sizes[n].to_numpy(float) for n in ("height", side, "chainage")
+    )
     differ = [is_other_shape(heights, widths, np.array(side == "inner"), s) for s in scenarios]
     most = int(np.sum(differ, axis=1).argmax())
-    there, scenario = dike.sizes[differ[most]], scenarios[most]
-    if there.empty:
+    there, scenario = differ[most], scenarios[most]
+    if not there.any():
         return None
-    height, width = there["height"].dropna(), getattr(slope_widths(scenario), side)
+    height = heights[there & ~np.isnan(heights)]
+    width = getattr(slope_widths(scenario), side)
     return say.OF_OTHER_SHAPE(
         mechanism=mechanism,
         section=section,
-        start=there["chainage"].min(),
-        end=there["chainage"].max(),
-        dike=_in_numbers(height.median() if len(height) else np.nan, there[side].median()),
+        start=chainage[there].min(),
+        end=chainage[there].max(),
+        dike=_in_numbers(np.median(height) if len(height) else np.nan, np.median(widths[there])),
         model=scenario.name,
         theirs=_in_numbers(scenario.height, width),
     )

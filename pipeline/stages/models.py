@@ -237,8 +237,8 @@ def _check_factor(given: Calculation, answers: Answers) -> None:
 def _drawing(model: Model) -> str:
     """The ground, the water and the soils, for the sheet of an object."""
 
-    def points(line: np.ndarray) -> list:
-        simple = shapely.simplify(shapely.linestrings(line), 0.03)
+    def points(line: np.ndarray, may_cross: bool = False) -> list:
+        simple = shapely.simplify(shapely.linestrings(line), 0.03, preserve_topology=may_cross)
         return shapely.get_coordinates(simple).round(2).tolist()
 
     stage = model[-1]
@@ -249,6 +249,6 @@ def _drawing(model: Model) -> str:
     drawing = {
         "ground": points(np.c_[x, ground(stage, x)]),
         "water": points(np.c_[x, water_level(stage, x).clip(bottom)]),
-        "soils": [[layer.soil.name, points(layer.outline)] for layer in layers],
+        "soils": [[layer.soil.name, points(layer.outline, True)] for layer in layers],
     }
     return json.dumps(drawing, separators=(",", ":"))

@@ -1,6 +1,7 @@
 """Overtopping in a run: the sections that offer data for it, and the layer `load_lines`."""
 
 from dataclasses import fields
+from math import isclose
 
 import numpy as np
 import pandas as pd
@@ -29,6 +30,9 @@ def sections_with_grass(sections: pd.DataFrame) -> pd.DataFrame:
 
 def overtopping_of(project: Project, sections: pd.DataFrame, bounds: np.ndarray) -> Overtopping:
     """Of the sections that have data and a result. `bounds` are those of their categories."""
+    own = {name: Critical(q.mean, q.deviation) for name, q in project.overtopping if q}
+    if "GEKB" not in sections["mechanism"].tolist():
+        return Overtopping({}, Discharges(**own))
     usable = sections_with_grass(sections).dropna(subset="lower_limit")  # not on regional dikes
     allowed = allowed_by(usable.assign(section=usable.index), usable, bounds)
     usable = usable.assign(lowest=allowed.lowest, highest=allowed.highest).dropna(subset="highest")
@@ -40,7 +44,6 @@ def overtopping_of(project: Project, sections: pd.DataFrame, bounds: np.ndarray)
         # Iv has no lower end. What passes at its upper end meets the requirement all the way down.
         ends = {max(row.highest, SMALLEST), row.lowest} - {0}
         grass[row.Index] = Grass(tuple(sorted(ends)), **known)
-    own = {name: Critical(q.mean, q.deviation) for name, q in project.overtopping if q}
     return Overtopping(grass, Discharges(**own))
 
 
@@ -54,7 +57,7 @@ def line_layer(overtopping: Overtopping, names: pd.DataFrame) -> pd.DataFrame:
         for litres, levels, probabilities in zip(
             drawn.discharges, drawn.levels, drawn.probabilities, strict=True
         ):
-            if grass.load_lines or np.isclose(litres, _DRAWN).any():
+            if grass.load_lines or any(isclose(litres, d, rel_tol=1e-5) for d in _DRAWN):
                 count = min(int((probabilities > rarest).sum()) + 1, len(np.unique(levels)))
                 kept = np.linspace(0, count - 1, min(count, _POINTS_DRAWN)).round().astype(int)
                 basis = "supplied" if grass.load_lines else "waves"

@@ -60,10 +60,10 @@ def _shapes(places: pd.DataFrame, outlines: Outlines) -> dict[int, SectionShape]
     )
     along, up = (table[_BODY].groupby(places["section"]).median().round(2) for table in outlines)
     shapes = {}
-    for section in along.index.tolist():
-        points = zip(along.loc[section], up.loc[section], strict=True)
+    usual = zip(along.to_dict("records"), up.to_numpy().tolist(), strict=True)
+    for (section, own), (offset, level) in zip(sizes.groupby("section"), usual, strict=True):
+        points = zip(offset.values(), level, strict=True)
         outline = tuple(sorted({x: z for x, z in points if np.isfinite(x + z)}.items()))
-        lines = {name: float(along.loc[section][name]) for name in LINE_TYPES}
-        own = sizes[sizes["section"] == section]
-        shapes[section] = SectionShape(Shape(**lines, outline=outline), own)
+        lines = {name: offset[name] for name in LINE_TYPES}
+        shapes[int(section)] = SectionShape(Shape(**lines, outline=outline), own)
     return shapes

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyogrio
 
@@ -37,7 +38,8 @@ def write_geopackage(path: Path, layers: dict[str, pd.DataFrame], styles: dict[s
 
 
 def _write_layer(path: Path, name: str, table: pd.DataFrame) -> None:
-    blank = [c for c in table if table[c].dtype == object and table[c].isna().all()]
+    objects = [c for c, dtype in table.dtypes.items() if dtype == np.dtype(object)]
+    blank = [c for c in objects if table[c].isna().all()]
     kind = GEOMETRY_TYPES.get(name)
     pyogrio.write_dataframe(
         table.assign(**{c: table[c].astype("string") for c in blank}).reset_index(drop=True),

@@ -7,10 +7,11 @@ where its toe is vague, and one of another shape gets its own crest and toes.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import grey_closing, label, maximum_filter1d
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from assessment.stability.model import Line
 
@@ -44,11 +45,17 @@ class Shape:
 
     def depth(self, offset: float) -> float:
         """Below the top [m]; NaN if that is not known."""
+        along, levels, top = self._points
+        if np.isnan(top) or not along[0] <= offset <= along[-1]:
+            return np.nan
+        return float(top - np.interp(offset, along, levels))
+
+    @cached_property
+    def _points(self) -> tuple[np.ndarray, np.ndarray, float]:
+        """The offsets and the levels of the outline, and its top."""
         along, levels = np.reshape(self.outline, (-1, 2)).T
         on_crest = (along >= self.outer_crest) & (along <= self.inner_crest)
-        if not (on_crest.any() and along[0] <= offset <= along[-1]):
-            return np.nan
-        return float(levels[on_crest].max() - np.interp(offset, along, levels))
+        return along, levels, levels[on_crest].max() if on_crest.any() else np.nan
 
     @property
     def height(self) -> float:
@@ -192,10 +199,13 @@ def _berm_and_toe(side: _Side, crest: float, stated: float) -> tuple[float, floa
 
 
 def _without_ditches(depth: np.ndarray) -> np.ndarray:
-    filled = -grey_closing(-depth, round(_DITCH_M / STEP_M) + 1, mode="nearest")
-    hollow, _ = label(depth > filled + 1e-6)
+    size = round(_DITCH_M / STEP_M) + 1
+    filled = maximum_filter1d(minimum_filter1d(depth, size, mode="nearest"), size, mode="nearest")
+    is_hollow = depth > filled + 1e-6
+    hollow = np.cumsum(~is_hollow) * is_hollow + is_hollow  # its number; 0 outside any
     is_bank = (depth - _ahead(depth, -_CREST_ARM_M)) / _CREST_ARM_M >= _BANK
-    return np.where(np.isin(hollow, hollow[is_bank]), filled, depth)
+    has_bank = np.bincount(hollow, is_bank) > 0
+    return np.where(has_bank[hollow], filled, depth)
 
 
 def _toe_places(
@@ -206,7 +216,8 @@ def _toe_places(
     `depth` starts at the crest line, and `outline` is the same without its ditches.
     """
     is_low, is_alike = outline >= _LEAST_HEIGHT_M, _alike(np.arange(len(depth)) * STEP_M, side.toe)
-    worth, has_levels = _worth(_bends(outline, _TOE_ARM_M)), is_alike & _has_levels(depth, side)
+    worth, has_levels = _worth(_bends(outline, _TOE_ARM_M)), np.zeros(len(depth), bool)
+    has_levels[is_alike] = _has_levels(depth, side, np.flatnonzero(is_alike))
     allowed = is_low & _has_settled(outline) & (_has_come_down(outline) | has_levels)
 
     # A foreland may go on down to a channel, and a bank to a pond. But behind the toe of a slide
@@ -242,11 +253,11 @@ def _has_come_down(outline: np.ndarray) -> np.ndarray:
     return np.all([lowest_yet - _ahead(lowest_yet, -run) >= fall for run, fall in _SLOPE], axis=0)
 
 
-def _has_levels(depth: np.ndarray, side: _Side) -> np.ndarray:
-    """The toes to which the dike's profile can be stretched, and then lies on the surface."""
+def _has_levels(depth: np.ndarray, side: _Side, toes: np.ndarray) -> np.ndarray:
+    """At which of these steps the dike's profile, stretched to there, lies on the surface."""
     if np.isnan(side.toe_depth) or not len(side.points):
-        return np.zeros(len(depth), bool)
-    stretch = np.arange(len(depth))[:, None] * STEP_M / side.toe
+        return np.zeros(len(toes), bool)
+    stretch = toes[:, None] * STEP_M / side.toe
     # Between its points a profile is only roughly straight.
     halfway = (side.points + np.vstack([(0, side.crest_depth), side.points[:-1]])) / 2
     at_points, between = (
@@ -272,7 +283,7 @@ def _width_misfit(width: np.ndarray, known: float) -> np.ndarray:
 
 def _ahead(depth: np.ndarray, metres: float) -> np.ndarray:
     """The depth that much further on. Past either end it stays the same."""
-    return depth[(np.arange(len(depth)) + round(metres / STEP_M)).clip(0, len(depth) - 1)]
+    return depth.take(np.arange(len(depth)) + round(metres / STEP_M), mode="clip")
 
 
 def _bends(depth: np.ndarray, arm: float) -> np.ndarray:

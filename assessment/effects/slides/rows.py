@@ -4,11 +4,13 @@ It is the largest covered share of any window along the dike that holds the obje
 as wide as the slide: one storm fells neighbours together.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from assessment.columns import Columns, Table, arrays, distinct_rows, one_of, positions
 from assessment.effects.holes import SMALL_TREE_M
 from assessment.effects.slides.reading import COVER_STEPS, Cover
 from assessment.stability.stresses import spans
@@ -19,6 +21,8 @@ _MAY_SHARE_M = 20.0  # across the dike: any object this near may stand on the sa
 _IN_LINE_M = 1.0  # across the dike: a like object this near does the same harm
 _WINDOWS = 2  # along the dike, neighbours count up to so many of the widest slide away
 _TRAJECTS_APART_M = 1e7
+_PLACE = ("object", "from_m", "to_m", "offset_from", "offset_to")
+_SIZE = ("height_m", "crown_diameter_m", "footprint_m2", "cellar_depth_m")
 
 
 @dataclass(frozen=True)
@@ -48,17 +52,17 @@ class Objects:
         return np.where(self.is_tree, of_tree, self.longest)
 
 
-def objects_of(cases: pd.DataFrame, trajects: pd.Index) -> Objects:
+def objects_of(cases: Table, trajects: list[str]) -> Objects:
     def column(name: str) -> np.ndarray:
-        return cases[name].to_numpy(float)
+        return np.asarray(cases[name], float)
 
     start, end, crown = column("from_m"), column("to_m"), column("crown_diameter_m")
     extent = np.maximum(end - start, 0.1)
     across = np.maximum(column("offset_to") - column("offset_from"), 0.1)
     return Objects(
-        id=cases["object"].to_numpy(),
-        is_tree=(cases["object_type"] == "tree").to_numpy(),
-        along=(start + end) / 2 + _TRAJECTS_APART_M * trajects.get_indexer(cases["traject"]),
+        id=np.asarray(cases["object"]),
+        is_tree=np.asarray(cases["object_type"]) == "tree",
+        along=(start + end) / 2 + _TRAJECTS_APART_M * positions(cases["traject"], trajects),
         longest=extent,
         shortest=np.fmin(extent, column("footprint_m2") / across),
         offset_from=column("offset_from"),
@@ -67,80 +71,117 @@ def objects_of(cases: pd.DataFrame, trajects: pd.Index) -> Objects:
         tallest=standard_heights(np.nan_to_num(column("height_m"), nan=UNKNOWN_HEIGHT_M), crown),
         uproots=column("height_m") >= SMALL_TREE_M,
         cellar=column("cellar_depth_m"),
-        shallow=cases["foundation"].isin(["shallow"]).to_numpy(),
-        piles=cases["foundation"].isin(["piles"]).to_numpy(),
+        shallow=one_of(cases["foundation"], ["shallow"]),
+        piles=one_of(cases["foundation"], ["piles"]),
     )
 
 
 @dataclass(frozen=True)
+class Pairs:
+    own: np.ndarray  # rising
+    other: np.ndarray
+    apart: np.ndarray  # along the dike, from middle to middle
+
+    def __getitem__(self, rows: np.ndarray) -> "Pairs":
+        return Pairs(self.own[rows], self.other[rows], self.apart[rows])
+
+
+@dataclass(frozen=True)
 class Rows:
-    """Objects, paired with each neighbour that may stand on the same slide."""
+    """Objects, paired with each neighbour that may stand on the same slide.
 
-    own: Objects
-    case: np.ndarray  # of each pair
-    other: Objects  # of each pair
+    The cases of one object in its mechanisms and its trials share a *spot*, and its pairs.
+    """
+
+    own: Objects  # of each case
+    spot: np.ndarray  # of each case; -1 for a made-up tree
+    spots: Objects
+    other: Objects  # all neighbours
+    pairs: Pairs  # of a spot and a neighbour
     widest: float  # of a slide
-
-    def of(self, cases: np.ndarray) -> "Rows":
-        """Of these cases, which may be there more than once."""
-        case, pair = spans(*self.case.searchsorted([cases, cases + 1]))
-        return Rows(self.own[cases], case, self.other[pair], self.widest)
 
     def possible(self, situation: str) -> Cover:
         """Each neighbour counts as if it did the same harm. A made-up tree is in a closed row."""
-        located = np.flatnonzero(~np.isnan(self.own.along))
-        rows, widths = self.of(located), np.linspace(0, self.widest, COVER_STEPS + 1)
-        lengths = rows.own.lengths(situation), rows.other.lengths(situation)
-        shares = rows._shares(*lengths, np.ones(len(rows.case), bool), widths)
-        shares = shares.round(6)
-        hashes = pd.util.hash_pandas_object(pd.DataFrame(shares), index=False)  # rows sort slowly
-        _, first, kind = np.unique(hashes, return_index=True, return_inverse=True)
-        distinct = shares[first]
-        kinds = np.full(len(self.own.id), len(distinct))
-        kinds[located] = kind
-        return Cover(np.vstack([distinct, np.ones(len(widths))]), kinds, self.widest)
+        widths, pairs = np.linspace(0, self.widest, COVER_STEPS + 1), self.pairs
+        length, theirs = self.spots.lengths(situation), self.other.lengths(situation)[pairs.other]
+        shares = self._shares(length, pairs, theirs, widths).round(6)
+        first, kind = distinct_rows(shares)
+        kinds = np.append(kind, len(first))[self.spot]
+        return Cover(np.vstack([shares[first], np.ones(len(widths))]), kinds, self.widest)
 
     def certain(self, like: np.ndarray, tree_length: np.ndarray | float) -> np.ndarray:
         """The share of the widest slide, with only the neighbours that are `like` and in line."""
-        own, other = self.own, self.other
-        length = np.where(own.is_tree, tree_length, own.shortest)
-        counts = like & (other.is_tree == own.is_tree[self.case])
-        counts &= np.abs(other.offset_from - own.offset_from[self.case]) <= _IN_LINE_M
-        counts &= np.abs(other.offset_to - own.offset_to[self.case]) <= _IN_LINE_M
-        if not counts.any():
-            return length / np.maximum(length, self.widest)
-        theirs = np.where(other.is_tree, length[self.case], other.shortest)
-        return self._shares(length, theirs, counts, np.array([self.widest]))[:, 0]
+        length = np.where(self.own.is_tree, tree_length, self.own.shortest)
+        share = length / np.maximum(length, self.widest)
+        pairs = self._in_line[np.broadcast_to(like, self.other.id.shape)[self._in_line.other]]
+        if len(pairs.own):
+            in_rows, own = np.unique(pairs.own, return_inverse=True)
+            other = self.other
+            theirs = np.where(
+                other.is_tree[pairs.other], length[pairs.own], other.shortest[pairs.other]
+            )
+            pairs, widths = replace(pairs, own=own), np.array([self.widest])
+            share[in_rows] = self._shares(length[in_rows], pairs, theirs, widths)[:, 0]
+        return share
+
+    @cached_property
+    def _in_line(self) -> Pairs:
+        """Of each case, with the neighbours of its own type that stand in line with it."""
+        spots, other, ours, theirs = self.spots, self.other, self.pairs.own, self.pairs.other
+        counts = other.is_tree[theirs] == spots.is_tree[ours]
+        counts &= np.abs(other.offset_from[theirs] - spots.offset_from[ours]) <= _IN_LINE_M
+        counts &= np.abs(other.offset_to[theirs] - spots.offset_to[ours]) <= _IN_LINE_M
+        pairs = self.pairs[counts]
+        case, pair = spans(*pairs.own.searchsorted([self.spot, self.spot + 1]))
+        return replace(pairs[pair], own=case)
 
     def _shares(
-        self, length: np.ndarray, theirs: np.ndarray, counts: np.ndarray, widths: np.ndarray
+        self, length: np.ndarray, pairs: Pairs, theirs: np.ndarray, widths: np.ndarray
     ) -> np.ndarray:
-        case, half = self.case[counts], theirs[counts] / 2
-        apart = self.other.along[counts] - self.own.along[case]
-        limit = length[case] / 2 + _WINDOWS * self.widest
-        start, end = np.clip([apart - half, apart + half], -limit, limit)
+        limit = (length / 2 + _WINDOWS * self.widest)[pairs.own]
+        start, end = (
+            np.minimum(np.maximum(pairs.apart + half, -limit), limit)
+            for half in (-theirs / 2, theirs / 2)
+        )
         every = np.arange(len(length))
         return covered_shares(
-            np.r_[every, case], np.r_[-length / 2, start], np.r_[length / 2, end], widths
+            np.r_[every, pairs.own], np.r_[-length / 2, start], np.r_[length / 2, end], widths
         )
 
 
 def find_rows(cases: pd.DataFrame, neighbours: pd.DataFrame, widest: float) -> Rows:
-    place = ["object", "traject", "from_m", "to_m", "offset_from", "offset_to"]
-    neighbours = neighbours.dropna(subset=place).drop_duplicates(place)
-    trajects = pd.Index(neighbours["traject"].unique())
-    own, other = objects_of(cases, trajects), objects_of(neighbours, trajects)
+    trajects = cases["traject"].dropna().unique().tolist()
+    own = objects_of(cases, trajects)
+    ours = own.lengths("standing")
+    located = np.flatnonzero(~np.isnan(own.along))
+    place = own.id, own.is_tree, own.along, own.offset_from, own.offset_to, ours
+    first, kind = distinct_rows(np.column_stack(place)[located])
+    spot, spots = np.full(len(ours), -1), own[located[first]]
+    spot[located] = kind
+
+    other = objects_of(_each_once(neighbours, trajects), trajects)
     other = other[other.along.argsort()]
-    ours, theirs = own.lengths("standing") + PIT_WIDTH_M, other.lengths("standing")
-    reach = ours / 2 + _WINDOWS * widest
+    theirs = other.lengths("standing")
+    reach = (spots.lengths("standing") + PIT_WIDTH_M) / 2 + _WINDOWS * widest
     far = reach + theirs.max(initial=0) / 2
-    case, pair = spans(*other.along.searchsorted([own.along - far, own.along + far]))
-    near = np.abs(other.along[pair] - own.along[case]) < reach[case] + theirs[pair] / 2
-    near &= other.offset_from[pair] <= own.offset_to[case] + _MAY_SHARE_M
-    near &= other.offset_to[pair] >= own.offset_from[case] - _MAY_SHARE_M
+    at, pair = spans(*other.along.searchsorted([spots.along - far, spots.along + far]))
+    apart = other.along[pair] - spots.along[at]
+    near = np.abs(apart) < reach[at] + theirs[pair] / 2
+    near &= other.offset_from[pair] <= spots.offset_to[at] + _MAY_SHARE_M
+    near &= other.offset_to[pair] >= spots.offset_from[at] - _MAY_SHARE_M
     # A building's other parts count, but not that which the case is of.
-    near &= (other.id[pair] != own.id[case]) | (other.along[pair] != own.along[case])
-    return Rows(own, case[near], other[pair[near]], widest)
+    near &= (other.id[pair] != spots.id[at]) | (apart != 0)
+    return Rows(own, spot, spots, other, Pairs(at, pair, apart)[near], widest)
+
+
+def _each_once(neighbours: pd.DataFrame, trajects: list[str]) -> Columns:
+    """Those with a place on these trajects. An object has a case for each zone and mechanism."""
+    traject = positions(neighbours["traject"], trajects)
+    places = np.column_stack([traject, *(neighbours[name].to_numpy(float) for name in _PLACE)])
+    placed = np.flatnonzero((traject >= 0) & ~np.isnan(places).any(axis=1))
+    first, _ = distinct_rows(places[placed])
+    names = (*_PLACE, *_SIZE, "traject", "object_type", "foundation")
+    return arrays(neighbours, names, placed[first])
 
 
 def covered_shares(
@@ -152,7 +193,8 @@ def covered_shares(
     """
     if not len(case):
         return np.empty((0, len(widths)))
-    order = np.lexsort((start, case))
+    # By case and start. They are nearly so already, which only a sort on one key can use.
+    order = np.argsort(case + 1j * start, kind="stable")
     case, start, end = case[order], start[order], end[order]
     # Join those that overlap.
     furthest = pd.Series(end).groupby(case).cummax().to_numpy()
@@ -167,10 +209,11 @@ def covered_shares(
     first = firsts[which]
     length, cover = end[last] - start[first], covered[last + 1] - covered[first]
     # A width takes the windows that are shorter at its own length, and the others at theirs.
-    cell = case[first], widths.searchsorted(length, "right")
-    most, densest = np.zeros((2, len(own), len(widths) + 1))
-    np.maximum.at(most, cell, cover)
-    np.maximum.at(densest, cell, cover / length)
+    shape = len(own), len(widths) + 1
+    cell = case[first] * shape[1] + widths.searchsorted(length, "right")
+    most, densest = np.zeros(shape), np.zeros(shape)
+    np.maximum.at(most.ravel(), cell, cover)
+    np.maximum.at(densest.ravel(), cell, cover / length)
     shorter = np.maximum.accumulate(most, axis=1)[:, :-1] / np.maximum(widths, 1e-9)
     longer = np.maximum.accumulate(densest[:, ::-1], axis=1)[:, -2::-1]
     return np.maximum(shorter, longer).clip(max=1)

@@ -1,6 +1,7 @@
 """The subsoil scenarios of a section, and the change in its β from theirs."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 
 import numpy as np
 from scipy.special import log_ndtr, logsumexp, ndtri_exp
@@ -32,41 +33,67 @@ class Scenario:
         return float(self.ground[0, 0]), float(self.ground[-1, 0])
 
 
-def weighted(scenarios: tuple[Scenario, ...]) -> bool:
-    return len(scenarios) == 1 or not np.isnan([s.probability for s in scenarios]).any()
+@dataclass(frozen=True)
+class Scenarios:
+    """Many side by side: each field of a Scenario as an array."""
+
+    name: np.ndarray
+    probability: np.ndarray
+    factor: np.ndarray
+    model_factor: np.ndarray
+    landward: np.ndarray
+    marks: np.ndarray  # with a last axis for LANDMARKS
+    height: np.ndarray
+    berm_start: np.ndarray
+    other_height: np.ndarray
+
+    def __getitem__(self, index: np.ndarray) -> "Scenarios":
+        return Scenarios(*(getattr(self, field.name)[index] for field in fields(self)))
 
 
-def beta_without(scenarios: tuple[Scenario, ...]) -> float:
-    """Of the weighted probability. Without weights, the highest that it can be."""
-    betas = _betas(scenarios, np.zeros((len(scenarios), 1)))
-    return float(_mixed(scenarios, betas)[0] if weighted(scenarios) else betas.max())
+def side_by_side(scenarios: Sequence[Scenario]) -> Scenarios:
+    numbers = (field.name for field in fields(Scenarios) if field.name != "name")
+    return Scenarios(
+        name=np.array([each.name for each in scenarios], dtype=object),
+        **{name: np.array([getattr(each, name) for each in scenarios]) for name in numbers},
+    )
 
 
-def shifts(scenarios: tuple[Scenario, ...], changes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The mildest and the most cautious change in β, for rows of ΔF by scenario.
+def beta_without(scenarios: Scenarios) -> np.ndarray:
+    """Of the weighted probability. Without weights, the highest that it can be.
+
+    `scenarios` are [scenario, case], and either all cases have weights or none has.
+    """
+    betas = beta_from_factor(scenarios.factor, scenarios.model_factor)
+    return _mixed(betas, scenarios.probability) if _weighted(scenarios) else betas.max(axis=0)
+
+
+def shifts(scenarios: Scenarios, changes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mildest and the most cautious change in β, for ΔF as [scenario, ..., case].
 
     They are equal if the weights are known. For one scenario the change is ΔF / (0.15 γd).
     """
-    found = np.zeros((2, changes.shape[1]))
+    found = np.zeros((2, *changes.shape[1:]))
     harmed = (changes != 0).any(axis=0)
-    before = _betas(scenarios, np.zeros((len(scenarios), 1)))
-    after = _betas(scenarios, changes[:, harmed])
-    if weighted(scenarios):
-        found[:, harmed] = _mixed(scenarios, after) - _mixed(scenarios, before)
+    case = np.nonzero(harmed)[-1]
+    factor, model_factor = scenarios.factor[:, case], scenarios.model_factor[:, case]
+    after = beta_from_factor(factor + changes[:, harmed], model_factor)
+    without = beta_without(scenarios)[case]
+    if _weighted(scenarios):
+        found[:, harmed] = _mixed(after, scenarios.probability[:, case]) - without
     else:
-        mild = least_shift(before.max(), log_ratio(before, after - before).min(axis=0))
+        before = beta_from_factor(factor, model_factor)
+        mild = least_shift(without, log_ratio(before, after - before).min(axis=0))
         found[:, harmed] = mild, (after - before).min(axis=0)
     mild, cautious = np.minimum(found, 0)
     return mild, cautious
 
 
-def _betas(scenarios: tuple[Scenario, ...], changes: np.ndarray) -> np.ndarray:
-    factors, model_factors = np.array([(s.factor, s.model_factor) for s in scenarios]).T[..., None]
-    return beta_from_factor(factors + changes, model_factors)
+def _weighted(scenarios: Scenarios) -> bool:
+    return len(scenarios.probability) == 1 or not np.isnan(scenarios.probability).any()
 
 
-def _mixed(scenarios: tuple[Scenario, ...], betas: np.ndarray) -> np.ndarray:
-    if len(scenarios) == 1 or not betas.size:
+def _mixed(betas: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    if len(betas) == 1 or not betas.size:
         return betas[0]
-    weights = np.array([s.probability for s in scenarios])[:, None]
-    return -ndtri_exp(logsumexp(log_ndtr(-betas), axis=0, b=weights / weights.sum()))
+    return -ndtri_exp(logsumexp(log_ndtr(-betas), axis=0, b=weights / weights.sum(axis=0)))

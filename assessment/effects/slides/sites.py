@@ -7,17 +7,19 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from assessment.columns import arrays
 from assessment.effects.slides.placing import INNER_TOE, OUTER_TOE, PLACED_BY, dry_depths, place
-from assessment.effects.slides.scenarios import Scenario
+from assessment.effects.slides.scenarios import Scenario, Scenarios, side_by_side
 from assessment.stability.requests import Request
+from assessment.stability.stresses import spans
 
 
 @dataclass(frozen=True)
 class Group:
-    """Cases that have the same scenarios."""
+    """Cases that have equally many scenarios: all with weights, or all without."""
 
     cases: np.ndarray
-    scenarios: tuple[Scenario, ...]
+    scenarios: Scenarios  # [scenario, case]
     places: np.ndarray  # [scenario, first or second place, case]; mostly the same one twice
 
 
@@ -45,7 +47,7 @@ class Sites:
     @cached_property
     def model(self) -> np.ndarray:
         """Its number among those."""
-        return pd.Index(self.models).get_indexer([s.id for s in self.scenarios])[self.scenario]
+        return np.array([self.models.index(s.id) for s in self.scenarios])[self.scenario]
 
     @cached_property
     def extent(self) -> np.ndarray:
@@ -62,24 +64,27 @@ class Sites:
 
 def find_sites(cases: pd.DataFrame, scenarios: Mapping[int, tuple[Scenario, ...]]) -> Sites:
     """Of cases whose `section` has scenarios."""
-    kinds = list(dict.fromkeys(scenarios.values()))
-    numbers = {own: number for number, own in enumerate(kinds)}
-    kind = cases["section"].map({section: numbers[own] for section, own in scenarios.items()})
-    columns = {name: values.to_numpy() for name, values in cases.filter(PLACED_BY).items()}
-    used: list[Scenario] = []
-    groups, parts, count = [], [], 0
-    for number, members in kind.groupby(kind.to_numpy()).indices.items():
-        own, both = {name: values[members] for name, values in columns.items()}, []
-        for scenario in kinds[number]:
-            found = place(own, scenario)
-            both.append(count + found.both(np.arange(len(found.cases))))
-            dry = dry_depths(own, scenario)[found.cases]
-            which = np.full(len(dry), len(used))
-            parts.append((which, members[found.cases], found.start, found.end, dry))
-            used.append(scenario)
-            count += len(dry)
-        groups.append(Group(members, kinds[number], np.array(both)))
-    return Sites(groups, used, *map(np.concatenate, zip(*parts, strict=True)))
+    sections, section = np.unique(cases["section"], return_inverse=True)
+    used = list(dict.fromkeys(each for own in sections.tolist() for each in scenarios[own]))
+    numbers, every = {scenario: n for n, scenario in enumerate(used)}, side_by_side(used)
+    listed = [[numbers[each] for each in scenarios[own]] for own in sections.tolist()]
+    counts = np.array([len(own) for own in listed])
+    weighted = np.array([not np.isnan(every.probability[own]).any() for own in listed])
+
+    # A pair is one case in one of its scenarios.
+    count, stop = counts[section], counts.cumsum()[section]
+    case, at = spans(stop - count, stop)
+    number, pairs = np.concatenate(listed)[at], arrays(cases, PLACED_BY, case)
+    found, dry = place(pairs, every[number]), dry_depths(pairs, used, number)
+
+    places, first_pair = found.both(np.arange(len(found.cases))), count.cumsum() - count
+    groups = []
+    for size, has_weights in sorted(set(zip(counts, weighted, strict=True))):
+        members = np.flatnonzero((count == size) & (weighted[section] == has_weights))
+        pair = first_pair[members] + np.arange(size)[:, None]
+        groups.append(Group(members, every[number[pair]], places[:, pair].swapaxes(0, 1)))
+    pair = found.cases
+    return Sites(groups, used, number[pair], case[pair], found.start, found.end, dry[pair])
 
 
 def inflow(scenario: Scenario) -> Request:

@@ -34,9 +34,10 @@ def weighed(sites: Sites, found: dict[str, Bounds], reference: np.ndarray) -> pd
     changes = {name: _changes(each, reference, x) for name, each in found.items()}
     parts = [_effects(group, changes, x) for group in sites.groups]
     order = np.concatenate([group.cases for group in sites.groups]).argsort()
-    return pd.DataFrame(
-        {name: np.concatenate([p[name] for p in parts])[order] for name in parts[0]}
-    )
+    columns = {name: np.concatenate([p[name] for p in parts])[order] for name in parts[0]}
+    # As objects, or pandas would make text of them, and the table of effects objects again.
+    words = {name: pd.Series(columns[name], dtype=object) for name in ("model", "doubt")}
+    return pd.DataFrame({**columns, **words})
 
 
 def _changes(found: Bounds, reference: np.ndarray, x: np.ndarray) -> _Changes:
@@ -58,11 +59,11 @@ def _changes(found: Bounds, reference: np.ndarray, x: np.ndarray) -> _Changes:
 
 def _effects(group: Group, changes: dict[str, _Changes], x: np.ndarray) -> Columns:
     scenarios, count = group.scenarios, len(group.cases)
-    model_factors = {scenario.model_factor for scenario in scenarios}
+    agree = np.ptp(scenarios.model_factor, axis=0) == 0
     columns = {
-        "factor_without": np.full(count, min(scenario.factor for scenario in scenarios)),
-        "beta_without": np.full(count, beta_without(scenarios)),
-        "model_factor": np.full(count, model_factors.pop() if len(model_factors) == 1 else np.nan),
+        "factor_without": scenarios.factor.min(axis=0).astype(float),
+        "beta_without": beta_without(scenarios),
+        "model_factor": np.where(agree, scenarios.model_factor[0], np.nan),
     }
     gaps = np.zeros(count, int)
     for situation, own in changes.items():
@@ -94,13 +95,10 @@ def _situation(group: Group, changes: _Changes, situation: str) -> tuple[Columns
         gaps |= Gap.MODEL * apart
         by_scenario |= {"mild_placed": mild.min(axis=1), "cautious_placed": cautious.max(axis=1)}
 
-    without = np.array([scenario.factor for scenario in scenarios])[:, None]
-    every = shifts(scenarios, np.hstack(list(by_scenario.values())))
-    least, most = (
-        dict(zip(by_scenario, np.split(s, len(by_scenario)), strict=True)) for s in every
-    )
+    every = shifts(scenarios, np.stack(list(by_scenario.values()), axis=1))
+    least, most = (dict(zip(by_scenario, each, strict=True)) for each in every)
     shift = {name: (least if name.startswith("mild") else most)[name] for name in by_scenario}
-    factor = {name: (without + rows).min(axis=0) for name, rows in by_scenario.items()}
+    factor = {name: (scenarios.factor + rows).min(axis=0) for name, rows in by_scenario.items()}
     gaps |= Gap.MODEL_PROBABILITY * (least["cautious"] > most["cautious"] + _MATTERS)
 
     columns = {}
@@ -125,11 +123,11 @@ def _governing(
     `cautious` is by situation, and then like the places of the group.
     """
     count = len(group.cases)
-    factors = np.array([scenario.factor for scenario in group.scenarios])[:, None, None] + cautious
+    factors = group.scenarios.factor[:, None] + cautious
     ranks = np.nan_to_num(factors + 1e3 * ~(cautious < 0), nan=np.inf).reshape(-1, count)
     situation, scenario, side = np.unravel_index(ranks.argmin(axis=0), cautious.shape[:-1])
     place = group.places[scenario, side, np.arange(count)]
     surfaces = np.array([own.surface[place] for own in changes.values()])
-    names = np.array([each.name for each in group.scenarios], dtype=object)
+    name = group.scenarios.name[scenario, np.arange(count)]
     columns = dict(zip(SLIP_SURFACE, surfaces[situation, np.arange(count)].T, strict=True))
-    return {"model": names[scenario], "model_x": x[place].round(2), **columns}
+    return {"model": name, "model_x": x[place].round(2), **columns}

@@ -10,7 +10,7 @@ from scipy.stats import norm
 
 from assessment.effects import EFFECTS, SITUATIONS, Gap
 from assessment.effects.slides.placing import place
-from assessment.effects.slides.scenarios import shifts
+from assessment.effects.slides.scenarios import shifts, side_by_side
 from assessment.effects.slides.sources import Models, searches
 from assessment.effects.stability import StabilitySettings, stability_effects
 from assessment.stability.situations import influence, pit
@@ -399,10 +399,12 @@ def test_scenarios_with_and_without_weights(effects):
 def test_unknown_weights_enclose_every_weighting(models):
     pair = [replace(models.scenarios[0][0], factor=factor) for factor in (0.8, 1.4)]
     changes = -np.random.default_rng(3).uniform(0, 0.1, (2, 50))
-    mild, cautious = shifts(tuple(replace(s, probability=np.nan) for s in pair), changes)
+    both = np.indices(changes.shape)[0]
+    unknown = [replace(s, probability=np.nan) for s in pair]
+    mild, cautious = shifts(side_by_side(unknown)[both], changes)
     for share in (1e-9, 1e-4, 0.01, 0.5, 0.999):
         known = replace(pair[0], probability=share), replace(pair[1], probability=1 - share)
-        shift, _ = shifts(known, changes)
+        shift, _ = shifts(side_by_side(known)[both], changes)
         assert ((cautious - 1e-9 <= shift) & (shift <= mild + 1e-9)).all()
 
 
