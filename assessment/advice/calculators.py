@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from assessment.effects import Calculator, effects_table
@@ -35,6 +36,8 @@ class _Recalling:
         margins: bool = True,
     ) -> pd.DataFrame:
         is_known = cases.index.isin(self.known.index)
+        if not is_known.any():
+            return self.calculate(cases, neighbours, exact, margins)
         # The run has made them as exact as they need be.
         slack = [name for name in self.known if "slack" in name]
         parts = [self.known.loc[cases.index[is_known]].drop(columns=slack)]
@@ -61,8 +64,8 @@ class Together:
         exact: bool = False,
         margins: bool = True,
     ) -> pd.DataFrame:
-        shares = [(part, cases[cases["section"].isin(part.sections)]) for part in self.parts]
-        found = [part(own, neighbours, exact, margins) for part, own in shares if len(own)]
+        shares = [(part, np.isin(cases["section"], part.sections)) for part in self.parts]
+        found = [part(cases[own], neighbours, exact, margins) for part, own in shares if own.any()]
         return effects_table(found)
 
 
@@ -87,6 +90,8 @@ class WithinSearches:
         margins: bool = True,
     ) -> pd.DataFrame:
         is_taller = cases["mechanism"].isin(SLIDES) & (cases["height_m"] > cases["searched_m"])
+        if not is_taller.any():
+            return self.calculate(cases, neighbours, exact, margins)
         lower = cases["height_m"].mask(is_taller, cases["searched_m"])
         effects = self.calculate(cases.assign(height_m=lower), neighbours, exact, margins)
         more = ((cases["height_m"] / lower) ** _HARM_POWER).fillna(1).loc[effects.index]

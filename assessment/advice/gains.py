@@ -15,7 +15,7 @@ from assessment.assembly.stretches import (
     with_hazard,
 )
 from assessment.categories import category
-from assessment.columns import Columns, arrays
+from assessment.columns import Columns, arrays, rows_of
 from assessment.primary.sections import with_factor
 
 
@@ -70,13 +70,13 @@ def _section_probabilities(
     sections = sections.assign(stretches=stretch_count(sections))
 
     before, after = np.full((2, len(steps)), np.nan)
-    rows_of = steps.groupby("section").indices
+    steps_of = steps.groupby("section").indices
     facts = sections[["p_ref", "n_section", "stretches", "p_section_with"]].to_dict("index")
     placed = in_stretches(sections, objects)
     every = arrays(placed, ("stretch", "step", "r"))
     for number, own in placed.groupby("section").indices.items():
-        rows, section = rows_of[number], facts[number]
-        p = _step_by_step(section, arrays(every, every, own), len(rows))
+        rows, section = steps_of[number], facts[number]
+        p = _step_by_step(section, rows_of(every, own), len(rows))
         before[rows], after[rows] = p[:-1], p[1:]
         # Trees that stay may gain from standing alone. The last step is credited with that.
         before[rows[-1]] += np.fmax(section["p_section_with"] - p[0], 0)

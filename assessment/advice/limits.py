@@ -13,7 +13,8 @@ A *search* is a row with a `case`, its `object`, a `fact`, and:
 import numpy as np
 import pandas as pd
 
-from assessment.columns import distinct_rows, one_of
+from assessment.columns import arrays, distinct_rows, one_of
+from assessment.stability.stresses import spans
 from assessment.terms import PASSED
 
 PASSING, NOT_FAILING = "passing", "not_failing"
@@ -52,22 +53,27 @@ def next_trials(searches: pd.DataFrame, steps: dict[str, np.ndarray]) -> pd.Data
 
     `steps` are the rising values that count, by fact.
     """
-    searches = searches[np.isfinite(searches["limit"])]
+    going_on = np.isfinite(searches["limit"].to_numpy())
+    each = arrays(searches, ("case", "fact", "limit", "fails", "top"), going_on)
     values = np.concatenate(list(steps.values()))
-    start, left, before = *np.zeros((2, len(searches)), int), 0
+    start, left, before = *np.zeros((2, going_on.sum()), int), 0
     for fact, own_steps in steps.items():
-        own = (searches["fact"] == fact).to_numpy()
-        first = own_steps.searchsorted(searches["limit"][own], "right")
-        below = own_steps.searchsorted(searches["fails"][own])
-        stop = np.minimum(below, own_steps.searchsorted(searches["top"][own], "right"))
+        own = each["fact"] == fact
+        first = own_steps.searchsorted(each["limit"][own], "right")
+        below = own_steps.searchsorted(each["fails"][own])
+        stop = np.minimum(below, own_steps.searchsorted(each["top"][own], "right"))
         start[own], left[own] = before + first, (stop - first).clip(0)
         before += len(own_steps)
 
     count = _per_round(left)
-    trials = searches[["case", "fact"]].loc[searches.index.repeat(count)]
-    share = (trials.groupby(level=0).cumcount().to_numpy() + 1) / (count + 1).repeat(count)
-    step = (start - 1).repeat(count) + np.rint(share * (left + 1).repeat(count)).astype(int)
-    return trials.assign(value=values[step], search=trials.index)
+    search, number = spans(np.ones_like(count), count + 1)
+    step = (
+        start[search] - 1 + np.rint(number / (count + 1)[search] * (left + 1)[search]).astype(int)
+    )
+    trials = arrays(each, ("case", "fact"), search)
+    return pd.DataFrame(
+        trials | {"value": values[step], "search": searches.index[going_on][search]}
+    )
 
 
 def _per_round(left: np.ndarray) -> np.ndarray:
@@ -78,4 +84,6 @@ def _per_round(left: np.ndarray) -> np.ndarray:
 
 def found(searches: pd.DataFrame, fact: str, goal: str = PASSING) -> pd.DataFrame:
     """Those of one kind, by case."""
-    return searches[(searches["fact"] == fact) & (searches["goal"] == goal)].set_index("case")
+    own = (searches["fact"].to_numpy() == fact) & (searches["goal"].to_numpy() == goal)
+    columns = arrays(searches, ("object", "limit", "fails", "r"), own)
+    return pd.DataFrame(columns, searches["case"].to_numpy()[own])

@@ -116,13 +116,13 @@ def _is_protected(stand: Stand, rows: pd.DataFrame) -> np.ndarray:
     return stand.objects["protected"][rows["object"]].to_numpy()
 
 
-def _among(rows: pd.DataFrame, others: pd.DataFrame) -> pd.Series:
+def _among(rows: pd.DataFrame, others: pd.DataFrame) -> np.ndarray:
     """Whether `others` has the same object in the same section."""
 
-    def key(table: pd.DataFrame) -> pd.Series:
-        return table["section"] * 2**32 + table["object"]
+    def key(table: pd.DataFrame) -> np.ndarray:
+        return table["section"].to_numpy() * 2**32 + table["object"].to_numpy()
 
-    return key(rows).isin(key(others))
+    return np.isin(key(rows), key(others))
 
 
 def _unlisted(rows: pd.DataFrame, listed: pd.DataFrame) -> pd.DataFrame:

@@ -66,7 +66,9 @@ def _in_rounds(
         tried = what_if(trials)
         of_search = tried["search"].notna()
         searches = limits.narrowed(searches, tried[of_search])
-        done = pd.concat([done, tried.loc[~of_search, done.columns].astype(done.dtypes)])
-        later, listed = questions.follow_up(listed, done), listed[:0]
-        trials = pd.concat([limits.next_trials(searches, steps), later], ignore_index=True)
+        trials = limits.next_trials(searches, steps)
+        if not of_search.all():
+            done = pd.concat([done, tried.loc[~of_search, done.columns].astype(done.dtypes)])
+            later, listed = questions.follow_up(listed, done), listed[:0]
+            trials = pd.concat([trials, later], ignore_index=True)
     return searches, done

@@ -15,6 +15,7 @@ from assessment.method import Method
 from assessment.terms import PASSED
 
 NO_FACTS = ("review", "calculations")  # those are for an engineer, and the worklist has them
+TOGETHER = -1  # in place of a question: a foundation, and no cellar
 _TRIAL = ["case", "object", "question", "fact", "alone"]
 
 
@@ -103,7 +104,7 @@ def _without_cellar(waiting: pd.DataFrame, cases: pd.DataFrame) -> pd.DataFrame:
     trials = rows.drop_duplicates("case")[_TRIAL].merge(
         values.reset_index(names="step"), how="cross"
     )
-    return trials.assign(fact=WITHOUT_CELLAR, question=-1, alone=True, later=False)
+    return trials.assign(fact=WITHOUT_CELLAR, question=TOGETHER, alone=True, later=False)
 
 
 def passing_objects(tried: pd.DataFrame) -> pd.DataFrame:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from assessment.advice.facts import CHOICES, FACTS, Fact
-from assessment.advice.questions import passing_objects
-from assessment.advice.what_if import WITHOUT_CELLAR, goes_by_cluster
+from assessment.advice.questions import TOGETHER, passing_objects
+from assessment.advice.what_if import goes_by_cluster
 from assessment.method import Method
 from assessment.sentences import Text
 from assessment.sentences import survey as say
@@ -39,8 +39,9 @@ def survey(
     objects = objects.assign(objects=by_question["object"].transform("size"))
     rows = objects[by_question.cumcount() == objects["objects"] // 2].set_index("question")
 
-    together = passing_objects(tried[tried["fact"] == WITHOUT_CELLAR]).query("passes")
-    listed = passing_objects(tried[tried["fact"] != WITHOUT_CELLAR])
+    passing = passing_objects(tried)
+    is_together = passing["question"] == TOGETHER
+    together, listed = passing[is_together & passing["passes"]], passing[~is_together]
     promises = [*_up_to_limits(rows, limits), *_of_listed_values(listed, rows["fact"])]
     rows = rows.join(pd.DataFrame(promises, columns=_Promise._fields).set_index("question"))
     rows = rows.assign(
@@ -75,6 +76,8 @@ def _up_to_limits(questions: pd.DataFrame, limits: dict[str, pd.Series]) -> list
 
 def _of_listed_values(passing: pd.DataFrame, facts: pd.Series) -> list[_Promise]:
     """Per question the values that pass the most objects; or else those that settle the most."""
+    if not passing["settles"].any():
+        return []
     counts = passing.groupby(["question", "step"], as_index=False).agg(
         {"value": "first", "passes": "sum", "settles": "sum"}
     )
@@ -124,7 +127,10 @@ def _also_waiting(objects: pd.DataFrame, cases: pd.DataFrame) -> pd.Series:
 def _obstacles(waiting: pd.DataFrame, cases: pd.DataFrame, method: Method) -> dict[str, pd.Series]:
     """By question, what keeps all of its objects from passing by it."""
     failing = cases.loc[cases["verdict"] == "insufficient", "object"]
-    own = cases.loc[waiting["case"]].set_axis(waiting.index)
+    own = cases.loc[
+        waiting["case"], ["object_type", "mechanism", "zone", "ipo_class", "cluster_id"]
+    ]
+    own = own.set_axis(waiting.index)
     obstacles = {
         "fails_anyway": waiting["object"].isin(failing),
         "more_is_open": ~waiting["alone"],

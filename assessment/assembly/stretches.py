@@ -74,7 +74,8 @@ def weakened_stretches(
     by_stretch = placed.assign(r_mild=placed["r_mild"].where(placed["surely"], 1.0)).groupby(
         ["section", "stretch"]
     )
-    found = by_stretch.agg(objects=("object", "nunique"), r_low=("r_mild", "max"), r=("r", "max"))
+    highest = {"r_low": by_stretch["r_mild"].max(), "r": by_stretch["r"].max()}
+    found = pd.DataFrame({"objects": by_stretch["object"].nunique(), **highest})
     r_upper = expected_worst(placed, by_stretch.ngroup().to_numpy(), len(found), outcomes)
     found = found.assign(r_upper=np.maximum(r_upper, found["r"])).reset_index()
 

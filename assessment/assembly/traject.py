@@ -14,7 +14,7 @@ from assessment.assembly.combine import (
 )
 from assessment.assembly.sections import section_level
 from assessment.categories import OMEGA
-from assessment.columns import Columns, Table, arrays
+from assessment.columns import Columns, Table, arrays, rows_of
 from assessment.terms import MECHANISMS
 
 # Chainages are typed in whole metres; a gap up to this is rounding.
@@ -45,9 +45,9 @@ def assemble_run(
     table = section_level(sections, stretches, length_effect, cap)
     columns, rows = arrays(table, table), []
     for traject in trajects.to_dict("records"):
-        own = arrays(columns, columns, columns["traject"] == traject["traject"])
+        own = rows_of(columns, columns["traject"] == traject["traject"])
         parts = [
-            _mechanism(arrays(own, own, own["mechanism"] == name), name, traject)
+            _mechanism(rows_of(own, own["mechanism"] == name), name, traject)
             for name in dict.fromkeys([*MECHANISMS, *own["mechanism"]])
         ]
         rows += [_graded(part, traject) for part in (*parts, _all(parts))]
@@ -84,7 +84,7 @@ def _number(traject: dict[Any, Any], name: str) -> float:
 
 
 def _mechanism(sections: Columns, name: str, traject: dict[Any, Any]) -> dict[str, Any]:
-    known = arrays(sections, sections, ~np.isnan(sections["p_section_without"]))
+    known = rows_of(sections, ~np.isnan(sections["p_section_without"]))
     length = whole_length(traject)
     # A section in several parts covers less than lies between its ends.
     covered = min(

@@ -95,7 +95,7 @@ EFFECTS: dict[str, type] = {
     "model_x": float,
     **dict.fromkeys(SLIP_SURFACE, float),
 }
-_COLUMNS = pd.Index(list(EFFECTS), dtype=object)
+_COLUMNS = pd.Index(list(EFFECTS))
 
 
 class Calculator(Protocol):

@@ -12,7 +12,7 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from assessment.columns import Columns, arrays, distinct_rows
+from assessment.columns import Columns, arrays, distinct_rows, rows_of
 from assessment.effects import NO_SHIFT, Gap
 from assessment.effects.holes import holes
 from assessment.effects.mixtures import least_shift, log_ratio
@@ -69,11 +69,11 @@ def piping_effects(
     # A trial is one case in one mix.
     case, mix = spans(*mixes.section.searchsorted([own["section"], own["section"] + 1]))
     batches = list(_batches(mixes, mix))
-    parts = [_bounds(arrays(own, own, case[b]), mixes, mix[b], settings) for b in batches]
+    parts = [_bounds(rows_of(own, case[b]), mixes, mix[b], settings) for b in batches]
     order = np.concatenate(batches).argsort()
     trials = {name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]}
     effects = _over_mixes(trials, case, own["object_type"] == "building")
-    return [pd.DataFrame(arrays(effects, effects, kind), cases.index[has_data], copy=False)]
+    return [pd.DataFrame(rows_of(effects, kind), cases.index[has_data], copy=False)]
 
 
 def listed_scenarios(sections: pd.DataFrame) -> pd.DataFrame:
@@ -88,7 +88,7 @@ def _each_once(cases: Columns, settings: PipingSettings) -> tuple[Columns, np.nd
     texts = (pd.factorize(cases[name])[0] for name in ("object_type", "zone"))
     facts = [*(cases[name] for name in _PLACE), *texts, hole.mild, hole.cautious, hole.gap]
     first, kind = distinct_rows(np.column_stack(facts).astype(float))
-    return arrays(cases, cases, first), kind
+    return rows_of(cases, first), kind
 
 
 @dataclass(frozen=True)
@@ -139,7 +139,7 @@ def _batches(mixes: _Mixes, mix: np.ndarray) -> Iterator[np.ndarray]:
 def _subsoil(trials: Columns, mixes: _Mixes, mix: np.ndarray, reach_m: float) -> Subsoil:
     """Of one batch."""
     rows = mixes.first[mix, None] + np.arange(mixes.count[mix[0]])
-    stated = arrays(mixes.scenarios, mixes.scenarios, rows)
+    stated = rows_of(mixes.scenarios, rows)
 
     toe_level = trials["crest_level_m"] - trials["retaining_height_m"]
     behind = np.where(trials["zone"] == "hinterland", trials["ground_level_m"], np.nan)

@@ -4,6 +4,8 @@ Section 2.1 of "Beoordelen van niet-waterkerende objecten met behulp van invloed
 (Iv-Infra, 2022).
 """
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -66,7 +68,7 @@ def assess_simple(cases: pd.DataFrame, catalogue: Catalogue) -> pd.DataFrame:
 
 def _of_kinds(
     catalogue: Catalogue, entry: np.ndarray, reached: np.ndarray, categories: np.ndarray
-) -> tuple[np.ndarray, dict[str, ArrayLike]]:
+) -> tuple[np.ndarray, dict[str, Collection[str | None]]]:
     """r, and the columns of text."""
     # A case of unknown zone has no entry and no r, and may well matter.
     r = np.where(reached, of_entries(catalogue, "r", entry, np.nan), 1.0)
@@ -76,8 +78,8 @@ def _of_kinds(
     entries = [catalogue.entries[number] if number >= 0 else None for number in entry]
     kinds = zip(entry, reached, classes, categories, verdict, strict=True)
     return r, {
-        "event_tree": [each and each.id for each in entries],
-        "basis": [each and each.basis for each in entries],
+        "event_tree": [each.id if each else None for each in entries],
+        "basis": [each.basis if each else None for each in entries],
         "risk_class": classes,
         "verdict_simple": verdict,
         "reason": [_reason(catalogue, *kind) for kind in kinds],

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from assessment.columns import positions
+from assessment.columns import distinct_rows, positions
 from assessment.primary.simple import risk_class
 from assessment.terms import VERDICTS
 
 
 def worst_cases(cases: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """Per group the case with the worst verdict; among equals, the highest r and probability."""
-    group = cases.groupby(by, sort=False).ngroup().to_numpy()
+    _, group = distinct_rows(np.column_stack([pd.factorize(cases[n].to_numpy())[0] for n in by]))
     severity = positions(cases["verdict"], VERDICTS)
     r = cases["r"].fillna(np.inf).to_numpy()  # an unknown one may be the highest
     probability = cases["p_ref"].fillna(0).to_numpy()

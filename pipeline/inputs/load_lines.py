@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from assessment.columns import Columns, arrays
+from assessment.columns import Columns, arrays, rows_of
 from assessment.overtopping import LoadLines
 from pipeline.errors import InputError, suggest
 from pipeline.inputs.project import LineFile, SectionBlock
@@ -64,9 +64,9 @@ def with_load_lines(reading: Reading, block: SectionBlock, sections: pd.DataFram
     points = points.reset_index(names="row")
     columns = arrays(points, points)
     for id_, rows in sorted(points.groupby("section_id").indices.items()):
-        own = arrays(columns, columns, rows)
+        own = rows_of(columns, rows)
         lines = {
-            litres: _line(arrays(own, own, own["discharge"] == litres))
+            litres: _line(rows_of(own, own["discharge"] == litres))
             for litres in np.unique(own["discharge"].astype(float)).tolist()
         }
         if (water := lines.pop(_WATER_LEVEL, None)) is not None:
@@ -141,7 +141,7 @@ def _of_table(table: Table, litres: float | None, id_: str, ids: set[str]) -> pd
 
 def _line(points: Columns) -> np.ndarray:
     """The (level, probability) pairs of one line, by rising level."""
-    points = arrays(points, points, points["level"].argsort(kind="stable"))
+    points = rows_of(points, points["level"].argsort(kind="stable"))
     level, probability = points["level"], points["probability"]
     faults = {
         "is no level in m NAP. Correct it": ~((level > -20) & (level < 400)),

@@ -52,7 +52,7 @@ _COLUMNS = {
 
 
 def no_sections() -> pd.DataFrame:
-    return pd.DataFrame(columns=list(_COLUMNS)).astype(_COLUMNS)
+    return pd.DataFrame({name: np.empty(0, kind) for name, kind in _COLUMNS.items()})
 
 
 def read_block(reading: Reading, number: int) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -73,7 +73,9 @@ def read_block(reading: Reading, number: int) -> tuple[pd.DataFrame, pd.DataFram
         ids, aliases = sections["section_id"], other_names(found)
         results, more = join_results(reading, block, block.results, stated, ids, aliases)
         columns = columns.join(more.rename(columns={name: f"{name}_result" for name in columns}))
-    sections = sections.combine_first(results)
+    if both := [name for name in results if name in sections]:
+        sections = sections.assign(**sections[both].combine_first(results[both]))
+    sections = sections.join(results.drop(columns=both), how="outer")
     if block.results is None or "piping" not in results:
         group = scenario_groups(sections, _place_of(sections))
         sections = with_scenarios_merged(reading, sections, group, sections["section_id"])

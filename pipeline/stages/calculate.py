@@ -124,6 +124,6 @@ def _piping_scenarios(sections: pd.DataFrame) -> pd.DataFrame:
 
 def _report_no_result(calculable: pd.DataFrame, issues: Issues) -> None:
     is_primary = calculable["lower_limit"].notna()
-    for row in calculable[is_primary & np.isnan(calculable["beta_ref"])].itertuples():
-        message = say.NO_PROBABILITY_TO_SHIFT(mechanism=row.mechanism, section=row.section_id)
-        issues.add("warning", message)
+    for row in calculable.index[is_primary & calculable["beta_ref"].isna()]:
+        mechanism, section = calculable.at[row, "mechanism"], calculable.at[row, "section_id"]
+        issues.add("warning", say.NO_PROBABILITY_TO_SHIFT(mechanism=mechanism, section=section))

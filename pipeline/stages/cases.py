@@ -1,8 +1,10 @@
 """Coupling objects to sections. `assessment.cases` says what the columns of a case are."""
 
+import numpy as np
 import pandas as pd
 
 from assessment.cases import names
+from assessment.columns import picked, positions
 from assessment.reach import in_reach
 from assessment.terms import NO_CATEGORY
 from geo.dike import Dike
@@ -20,21 +22,27 @@ def couple_to_sections(
 ) -> pd.DataFrame:
     contacts, spans = objects.contacts, sections.spans
     assessed = assessed_mechanisms(project)
-    tables = []
+    of_dike = spans.groupby(["traject", "mechanism"]).indices
+    parts = []
     for dike in dikes:
-        near = contacts[contacts["traject"] == dike.traject]
-        start, end = near["from_m"].to_numpy(), near["to_m"].to_numpy()
-        for row in assessed[assessed["traject"] == dike.traject].itertuples():
-            own = spans[(spans["traject"] == dike.traject) & (spans["mechanism"] == row.mechanism)]
+        near = np.flatnonzero(contacts["traject"] == dike.traject)
+        start, end = contacts["from_m"].to_numpy()[near], contacts["to_m"].to_numpy()[near]
+        for number in np.flatnonzero(assessed["traject"] == dike.traject):
+            own = spans.iloc[of_dike.get((dike.traject, assessed["mechanism"].iloc[number]), [])]
             contact, section = couple(own, dike.line.length, start, end)
-            coupled = near.iloc[contact]
-            tables.append(
-                coupled.assign(mechanism=row.mechanism, section=section, reach=row.reach_m)
-            )
+            parts.append((near[contact], section, np.full(len(contact), number)))
+    contact, section, row = map(np.concatenate, zip(*parts, strict=True))
+    cases = contacts.iloc[contact].reset_index(drop=True)
+    cases = cases.assign(
+        mechanism=picked(assessed["mechanism"], row),
+        section=section,
+        reach=assessed["reach_m"].to_numpy()[row],
+    )
     # An object without geometry is a case too, so that it can never pass or vanish.
-    lost = pd.DataFrame({"object": objects.table.index.difference(contacts["object"])})
-    lost = lost.merge(assessed[["mechanism"]].drop_duplicates(), how="cross")
-    cases = pd.concat([*tables, lost.assign(zone="unknown", section=-1)], ignore_index=True)
+    if len(without := objects.table.index.difference(contacts["object"])):
+        lost = pd.DataFrame({"object": without})
+        lost = lost.merge(assessed[["mechanism"]].drop_duplicates(), how="cross")
+        cases = pd.concat([cases, lost.assign(zone="unknown", section=-1)], ignore_index=True)
     cases = cases.join(objects.table[names("measure")], on="object")
     return describe_cases(project, cases, sections)
 
@@ -47,8 +55,9 @@ def describe_cases(project: Project, cases: pd.DataFrame, sections: Sections) ->
     of_section = of_section.assign(traits=_traits(project, sections))
     cases = cases.join(of_section, on="section")
     cases = cases.fillna({"category_ref": NO_CATEGORY, "traits": ""})
+    traject = positions(cases["traject"], [t.id for t in project.trajects])
     for name in ("load_event", "ipo_class"):
-        cases[name] = cases["traject"].map({t.id: getattr(t, name) for t in project.trajects})
+        cases[name] = picked([*(getattr(t, name) for t in project.trajects), None], traject)
 
     cases["slope_width_m"] = (cases["inner_toe"] - cases["inner_crest"]).mask(
         cases["mechanism"] == "STBU", cases["outer_crest"] - cases["outer_toe"]

@@ -111,7 +111,7 @@ def _report(table: pd.DataFrame, has_terrain: bool, issues: Issues) -> None:
     level_from_around = table["ground_level_source"] == "surroundings"
 
     def note(severity: Severity, where: pd.Series, message: Text) -> None:
-        for kind, ids in table[where].groupby("object_type")["object_id"]:
+        for kind, ids in table["object_id"][where].groupby(table["object_type"][where]):
             issues.add_objects(severity, kind, ids, message)
 
     note("warning", table["zones"].str.contains("unknown"), say.ZONE_UNKNOWN())

@@ -75,6 +75,8 @@ def _places(
         from_m=("from_m", "min"), to_m=("to_m", "max")
     )
     astray = given[~given.index.isin(placed["section"])]
+    if astray.empty:
+        return placed
     for row in astray.itertuples():
         issues.add("warning", say.ASTRAY(mechanism=row.mechanism, section=row.section_id))
     traject = astray["traject"].fillna(next(iter(lines))) if len(lines) == 1 else astray["traject"]
@@ -130,12 +132,12 @@ def _requirements(
 
 def _categories(table: pd.DataFrame, bounds: np.ndarray, issues: Issues) -> pd.Series:
     categories = reference_categories(table, bounds)
-    for row in table.join(categories)[categories["contradicted"]].itertuples():
+    for row in table.index[categories["contradicted"]]:
         message = say.OTHER_CATEGORY(
-            mechanism=row.mechanism,
-            section=row.section_id,
-            stated=row.category,
-            computed=row.category_ref,
+            mechanism=table.at[row, "mechanism"],
+            section=table.at[row, "section_id"],
+            stated=table.at[row, "category"],
+            computed=categories.at[row, "category_ref"],
         )
         issues.add("warning", message)
     return categories["category_ref"]

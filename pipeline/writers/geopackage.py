@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pyogrio
 
@@ -38,8 +37,7 @@ def write_geopackage(path: Path, layers: dict[str, pd.DataFrame], styles: dict[s
 
 
 def _write_layer(path: Path, name: str, table: pd.DataFrame) -> None:
-    objects = [c for c, dtype in table.dtypes.items() if dtype == np.dtype(object)]
-    blank = [c for c in objects if table[c].isna().all()]
+    blank = [c for c in table if table[c].dtype == object and table[c].isna().all()]
     kind = GEOMETRY_TYPES.get(name)
     pyogrio.write_dataframe(
         table.assign(**{c: table[c].astype("string") for c in blank}).reset_index(drop=True),

@@ -22,7 +22,10 @@ _IN_LINE_M = 1.0  # across the dike: a like object this near does the same harm
 _WINDOWS = 2  # along the dike, neighbours count up to so many of the widest slide away
 _TRAJECTS_APART_M = 1e7
 _PLACE = ("object", "from_m", "to_m", "offset_from", "offset_to")
-_SIZE = ("height_m", "crown_diameter_m", "footprint_m2", "cellar_depth_m")
+_KNOWN = (
+    *(*_PLACE, "traject", "object_type", "height_m", "crown_diameter_m"),
+    *("footprint_m2", "foundation", "cellar_depth_m"),
+)
 
 
 @dataclass(frozen=True)
@@ -52,16 +55,18 @@ class Objects:
         return np.where(self.is_tree, of_tree, self.longest)
 
 
-def objects_of(cases: Table, trajects: list[str]) -> Objects:
+def objects_of(table: Table, trajects: list[str]) -> Objects:
+    cases = arrays(table, _KNOWN)
+
     def column(name: str) -> np.ndarray:
-        return np.asarray(cases[name], float)
+        return cases[name].astype(float)
 
     start, end, crown = column("from_m"), column("to_m"), column("crown_diameter_m")
     extent = np.maximum(end - start, 0.1)
     across = np.maximum(column("offset_to") - column("offset_from"), 0.1)
     return Objects(
-        id=np.asarray(cases["object"]),
-        is_tree=np.asarray(cases["object_type"]) == "tree",
+        id=cases["object"],
+        is_tree=cases["object_type"] == "tree",
         along=(start + end) / 2 + _TRAJECTS_APART_M * positions(cases["traject"], trajects),
         longest=extent,
         shortest=np.fmin(extent, column("footprint_m2") / across),
@@ -180,8 +185,7 @@ def _each_once(neighbours: pd.DataFrame, trajects: list[str]) -> Columns:
     places = np.column_stack([traject, *(neighbours[name].to_numpy(float) for name in _PLACE)])
     placed = np.flatnonzero((traject >= 0) & ~np.isnan(places).any(axis=1))
     first, _ = distinct_rows(places[placed])
-    names = (*_PLACE, *_SIZE, "traject", "object_type", "foundation")
-    return arrays(neighbours, names, placed[first])
+    return arrays(neighbours, _KNOWN, placed[first])
 
 
 def covered_shares(
@@ -193,11 +197,11 @@ def covered_shares(
     """
     if not len(case):
         return np.empty((0, len(widths)))
-    # By case and start. They are nearly so already, which only a sort on one key can use.
+    # A complex number compares by case and then by place: far quicker than two keys, or groups.
     order = np.argsort(case + 1j * start, kind="stable")
     case, start, end = case[order], start[order], end[order]
     # Join those that overlap.
-    furthest = pd.Series(end).groupby(case).cummax().to_numpy()
+    furthest = np.maximum.accumulate(case + 1j * end).imag
     new = np.r_[True, (case[1:] != case[:-1]) | (start[1:] > furthest[:-1])]
     case, start, end = case[new], start[new], furthest[np.r_[new[1:], True]]
     covered = np.r_[0, np.cumsum(end - start)]

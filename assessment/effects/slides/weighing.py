@@ -37,7 +37,7 @@ def weighed(sites: Sites, found: dict[str, Bounds], reference: np.ndarray) -> pd
     columns = {name: np.concatenate([p[name] for p in parts])[order] for name in parts[0]}
     # As objects, or pandas would make text of them, and the table of effects objects again.
     words = {name: pd.Series(columns[name], dtype=object) for name in ("model", "doubt")}
-    return pd.DataFrame({**columns, **words})
+    return pd.DataFrame({**columns, **words}, copy=False)
 
 
 def _changes(found: Bounds, reference: np.ndarray, x: np.ndarray) -> _Changes:
