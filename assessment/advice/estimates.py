@@ -36,6 +36,15 @@ class Estimate(NamedTuple):
     value: float
 
 
+class _Trials(NamedTuple):
+    """Each is one case with one variant of its entry, by their positions."""
+
+    case: np.ndarray
+    variant: np.ndarray
+    value: np.ndarray
+    worse: np.ndarray
+
+
 def hanging_on_estimates(
     cases: pd.DataFrame, factors: pd.DataFrame, catalogue: Catalogue, bounds: np.ndarray
 ) -> pd.DataFrame:
@@ -52,30 +61,26 @@ def hanging_on_estimates(
     of_entry = [list(_variants(catalogue.entries[number])) for number in entries.tolist()]
     rows = [variant for own in of_entry for variant in own]
     variants = pd.DataFrame(rows, columns=[*ESTIMATE, "r_variant", *SITUATIONS])
+    trials = _trials(passed, variants, np.array([len(own) for own in of_entry], int), entry)
 
-    # A trial is one case with one variant of its entry.
-    counts = np.array([len(own) for own in of_entry], int)
-    case, variant = spans((counts.cumsum() - counts)[entry], counts.cumsum()[entry])
-    value, worse = _with_piles_alone(passed, variants, case, variant)
-    category = positions(passed["category_ref"], CATEGORIES)[case]
-    holds = table_2_4_passes(variants["r_variant"].to_numpy(float)[variant], category)
-    holds &= category >= 0
-    own = np.flatnonzero(pd.notna(passed["detailed_method"])[case])
-    factors = factors[SITUATIONS].reindex(index)
-    holds[own] = _holds_in_detail(
-        passed, factors, variants, case[own], variant[own], worse[own], bounds
+    category = positions(passed["category_ref"], CATEGORIES)[trials.case]
+    r = variants["r_variant"].to_numpy(float)[trials.variant]
+    holds = np.where(
+        pd.isna(passed["detailed_method"])[trials.case],
+        table_2_4_passes(r, category) & (category >= 0),
+        _holds_in_detail(trials, passed, variants, factors[SITUATIONS].reindex(index), bounds),
     )
-    hanging = variants[ESTIMATE].iloc[variant[~holds]].reset_index(drop=True)
-    return hanging.assign(case=index[case[~holds]], value=value[~holds], worse=worse[~holds])
+    case, variant, value, worse = (each[~holds] for each in trials)
+    hanging = variants[ESTIMATE].iloc[variant].reset_index(drop=True)
+    return hanging.assign(case=index[case], value=value, worse=worse)
 
 
-def _with_piles_alone(
-    cases: Columns, variants: pd.DataFrame, case: np.ndarray, variant: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The `value` of each trial, and the `worse` one.
-
-    Where piping is calculated, only that part of a standing influence is an estimate.
-    """
+def _trials(
+    cases: Columns, variants: pd.DataFrame, counts: np.ndarray, entry: np.ndarray
+) -> _Trials:
+    """`counts` says how many of the variants each `entry` has."""
+    case, variant = spans((counts.cumsum() - counts)[entry], counts.cumsum()[entry])
+    # Where piping is calculated, only that part of a standing influence is an estimate.
     part = roots_and_piles(pd.DataFrame(arrays(cases, ("object_type", "mechanism", "zone"))))
     part = part.where(cases["detailed_method"] == "calculated")
     parts = {"value": part, "worse": part.map(dict(pairwise(_CLASSES["influence"])))}
@@ -88,18 +93,17 @@ def _with_piles_alone(
         )
         for name, own in parts.items()
     )
-    return value, worse
+    return _Trials(case, variant, value, worse)
 
 
 def _holds_in_detail(
+    trials: _Trials,
     cases: Columns,
-    factors: pd.DataFrame,
     variants: pd.DataFrame,
-    case: np.ndarray,
-    variant: np.ndarray,
-    worse: np.ndarray,
+    factors: pd.DataFrame,
     bounds: np.ndarray,
 ) -> np.ndarray:
+    case, variant, _, worse = trials
     estimated = left_to_estimate(cases) & (cases["detailed_method"] != "supplied")
     situation = positions([COLUMN.get(name, "") for name in variants["estimate"]], SITUATIONS)
     r = np.zeros(len(case))

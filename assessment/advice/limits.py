@@ -67,13 +67,10 @@ def next_trials(searches: pd.DataFrame, steps: dict[str, np.ndarray]) -> pd.Data
 
     count = _per_round(left)
     search, number = spans(np.ones_like(count), count + 1)
-    step = (
-        start[search] - 1 + np.rint(number / (count + 1)[search] * (left + 1)[search]).astype(int)
-    )
-    trials = arrays(each, ("case", "fact"), search)
-    return pd.DataFrame(
-        trials | {"value": values[step], "search": searches.index[going_on][search]}
-    )
+    share = number / (count + 1)[search]
+    step = (start - 1)[search] + np.rint(share * (left + 1)[search]).astype(int)
+    trials = pd.DataFrame(arrays(each, ("case", "fact"), search))
+    return trials.assign(value=values[step], search=searches.index[going_on][search])
 
 
 def _per_round(left: np.ndarray) -> np.ndarray:

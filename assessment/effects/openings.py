@@ -6,7 +6,7 @@ entry point, at its edge nearest to the land. On the dike it has to get through 
 
 import numpy as np
 
-from assessment.columns import Columns, one_of
+from assessment.columns import Columns, Table, one_of
 from assessment.tree_load import PIT_WIDTH_M
 
 _NUMBERS = (
@@ -15,12 +15,12 @@ _NUMBERS = (
 )
 
 
-def on_water_side(cases: Columns) -> np.ndarray:
+def on_water_side(cases: Table) -> np.ndarray:
     return one_of(cases["zone"], ["foreland", "outer_slope"])
 
 
 def openings(
-    cases: Columns, depth: np.ndarray, foreland_cover: np.ndarray, cautious: bool
+    cases: Table, depth: np.ndarray, foreland_cover: np.ndarray, cautious: bool
 ) -> Columns:
     """Of holes of this depth [m]. `cautious` says which way the dike's body is taken.
 
@@ -28,8 +28,8 @@ def openings(
     cover, and the `floor` [m NAP] to which water must rise in a hole that ends above the cover.
     """
     holes = {name: np.asarray(cases[name], float) for name in _NUMBERS}
-    holes["is_tree"] = cases["object_type"] == "tree"
-    holes["on_crest"] = cases["zone"] == "crest"
+    holes["is_tree"] = one_of(cases["object_type"], ["tree"])
+    holes["on_crest"] = one_of(cases["zone"], ["crest"])
     half = np.where(holes["is_tree"], PIT_WIDTH_M / 2, 0.0)
     holes |= {"start": holes["offset_from"] - half, "end": holes["offset_to"] + half}
     entries = _entries(holes, depth, foreland_cover, cautious)

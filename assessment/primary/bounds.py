@@ -82,11 +82,6 @@ class _Reference:
     category: np.ndarray  # 0 for Iv
     bounds: np.ndarray
 
-    def r_at_ends(self, harm: Harm) -> tuple[np.ndarray, np.ndarray]:
-        """At the lowest probability, and at the highest."""
-        at_lowest = harm.r(self.steps[0])
-        return at_lowest, harm.r(self.steps[-1]) if len(self.steps) > 1 else at_lowest
-
 
 def judge(cases: pd.DataFrame, bounds: Bounds, method: Method) -> pd.DataFrame:
     """Per case of `bounds`: `r_low`, `r_high`, `verdict`, what it `passes_by`, and the `gaps`.
@@ -108,9 +103,7 @@ def judge(cases: pd.DataFrame, bounds: Bounds, method: Method) -> pd.DataFrame:
     # A result that counts objects may owe its category to them, so keeping that passes nothing.
     counts_objects = (gaps & _OBJECTS_IN_RESULT.value > 0) & ~letter
     ground = np.where(counts_objects & (ground != Passes.REQUIREMENT), Passes.NOT, ground)
-    mild_r = [each.r_at_ends(bounds.mild) for each in references]
-    in_each = zip(mild_r, references, strict=True)
-    fails = np.all([_fails_throughout(*r, each, letter) for r, each in in_each], axis=0)
+    fails = np.all([_fails_throughout(bounds.mild, each, letter) for each in references], axis=0)
     # Iv goes down to where any shift passes. The class of a mere judgement is a convention.
     row = method.sections.index.get_indexer(own["section"])
     stated = np.append(method.sections["category"].to_numpy(object), [None])[row]
@@ -120,22 +113,23 @@ def judge(cases: pd.DataFrame, bounds: Bounds, method: Method) -> pd.DataFrame:
     has_effect = (bounds.cautious.shift.to_numpy() < -NO_SHIFT).any(axis=1)
     contradicted = has_effect & (bounds.beta_without.to_numpy() < beta_ref - WIDEST_BETA_GAP)
     sufficient = (ground != Passes.NOT) & ~contradicted
-    verdict = np.select([sufficient, fails & ~contradicted], [0, 1], 2)
+    verdicts = {"sufficient": sufficient, "insufficient": fails & ~contradicted}
+    verdict = np.select(list(verdicts.values()), range(len(verdicts)), len(verdicts))
 
     # The same shift is a higher factor on a lower probability.
-    (mild_at_lowest, _), (_, r_low), r_high = mild_r[0], mild_r[-1], bounds.cautious.r(lowest)
+    r_low, r_high = bounds.mild.r(highest), bounds.cautious.r(lowest)
     grounds = [None if each == Passes.NOT else each.name.lower() for each in Passes]
     judged = {
         "r_low": np.fmin(r_low, r_high),
         "r_high": r_high,
-        "verdict": picked(("sufficient", "insufficient", "assess_further"), verdict),
+        "verdict": picked([*verdicts, "assess_further"], verdict),
         "passes_by": picked(grounds, np.where(sufficient, ground, Passes.NOT)),
         "gaps": gaps | Gap.PROBABILITY.value * (in_class & (r_high > 1)),
         "contradicted": contradicted,
         "beta_ref": beta_ref,
         "class_ref": np.where(one_of(stated, BOI_NAMES), stated, own["category_ref"]),
         "category_best": picked(_CATEGORIES, allowed.best),
-        "category_low": _category(mild_at_lowest * lowest, limits),
+        "category_low": _category(bounds.mild.r(lowest) * lowest, limits),
         "category_high": _category(r_high * highest, limits),
         "plane_passes": _passes_throughout(bounds.plane, references, letter) != Passes.NOT,
     }
@@ -160,8 +154,6 @@ def _references(p_ref: np.ndarray, allowed: Allowed, bounds: np.ndarray) -> list
         depth = np.where(p_ref == 0, 1, _DEPTH_OF_IV)
         lowest = np.where(lowest > 0, lowest, highest * depth)
         steps = [lowest * (highest / lowest) ** share for share in np.linspace(0, 1, parts + 1)]
-        if np.array_equal(lowest, highest):  # all have a probability
-            steps = [lowest]
         references.append(_Reference(steps, index, bounds))
     return references
 
@@ -171,19 +163,23 @@ def _passes_throughout(harm: Harm, references: list[_Reference], letter: np.ndar
 
     Between two steps, r is at most that of the lower, and r × p at most that of the higher.
     """
-    grounds = []
-    for reference in references:
-        steps = [(p, harm.r(p)) for p in reference.steps]
-        for (_, r_at_low), (high, r_at_high) in pairwise(steps if len(steps) > 1 else steps * 2):
-            p_with = r_at_high * high
-            grounds.append(passes(r_at_low, p_with, reference.category, reference.bounds, letter))
+    grounds = [
+        passes(r_at_low, r_at_high * high, reference.category, reference.bounds, letter)
+        for reference in references
+        for (_, r_at_low), (high, r_at_high) in pairwise(_r_along(harm, reference.steps))
+    ]
     return np.max(grounds, axis=0)
 
 
-def _fails_throughout(
-    r_at_lowest: np.ndarray, r_at_highest: np.ndarray, reference: _Reference, letter: np.ndarray
-) -> np.ndarray:
+def _fails_throughout(harm: Harm, reference: _Reference, letter: np.ndarray) -> np.ndarray:
     """r is lowest at the highest probability, and r × p at the lowest. Neither may pass."""
-    p_with = r_at_lowest * reference.steps[0]
-    ground = passes(r_at_highest, p_with, reference.category, reference.bounds, letter)
-    return (ground == Passes.NOT) & np.isfinite(r_at_highest)
+    (lowest, r_at_lowest), (_, r) = _r_along(harm, [reference.steps[0], reference.steps[-1]])
+    ground = passes(r, r_at_lowest * lowest, reference.category, reference.bounds, letter)
+    return (ground == Passes.NOT) & np.isfinite(r)
+
+
+def _r_along(harm: Harm, steps: list[np.ndarray]) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Each probability with its r. Where all sections state one, the steps are equal."""
+    if np.array_equal(steps[0], steps[-1]):
+        return [(steps[0], harm.r(steps[0]))] * len(steps)
+    return [(p, harm.r(p)) for p in steps]

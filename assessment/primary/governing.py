@@ -46,14 +46,13 @@ def cluster_situations(
     least = np.take_along_axis(shift, worst, axis=1)
     # The object that governs by place and size, unless another is calculated to do more harm.
     governing = ids[np.where(least < shift[:, first] - _AS_GOOD_AS_EQUAL, worst, first)]
-    rows = [
-        (id_, name, chance[at], influence[at], least[at] < -NO_SHIFT, governing[at])
-        for number, (id_, kind) in enumerate(
-            zip(own["cluster_id"], own["object_type"], strict=True)
-        )
-        for name in NAMES[kind]
-        if chance[at := (SITUATIONS.index(COLUMN[name]), number)] > 0
-    ]
+    rows = []
+    for cluster, (id_, kind) in enumerate(zip(own["cluster_id"], own["object_type"], strict=True)):
+        for name in NAMES[kind]:
+            at = SITUATIONS.index(COLUMN[name]), cluster
+            if chance[at] > 0:
+                harmed = least[at] < -NO_SHIFT
+                rows.append((id_, name, chance[at], influence[at], harmed, governing[at]))
     table = pd.DataFrame(rows, columns=list(_OF_SITUATION)).astype(_OF_SITUATION)
     return table.sort_values("cluster_id", kind="stable", ignore_index=True)
 

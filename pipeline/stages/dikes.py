@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from assessment.columns import arrays, rows_of
 from assessment.terms import MECHANISMS, REGIONAL_MECHANISMS
 from geo.dike import Dike, landward_side, line_offsets, trace_lines
 from geo.intervals import runs
@@ -105,11 +104,12 @@ def build_dikes(
 
 def _piping_points(sections: Sections, traject: str, assessed: bool) -> np.ndarray:
     """The stated entry and exit points, as rows of from, to and offset."""
-    spans = arrays(sections.spans, sections.spans)
-    own = rows_of(spans, (spans["traject"] == traject) & (spans["mechanism"] == "STPH"))
-    offsets = (sections.table[n].to_numpy(float) for n in ("entry_point", "exit_point"))
-    points = np.vstack([np.c_[own["from_m"], own["to_m"], o[own["section"]]] for o in offsets])
-    return points[~np.isnan(points).any(axis=1) & assessed]
+    spans = sections.spans
+    spans = spans[(spans["traject"] == traject) & (spans["mechanism"] == "STPH") & assessed]
+    ends, section = spans[["from_m", "to_m"]].to_numpy(float), spans["section"].to_numpy(int)
+    offsets = (sections.table[name].to_numpy(float) for name in ("entry_point", "exit_point"))
+    points = np.vstack([np.c_[ends, offset[section]] for offset in offsets])
+    return points[~np.isnan(points).any(axis=1)]
 
 
 def _profiles(traject: str, files: list[PlacedProfiles]) -> Profiles | None:

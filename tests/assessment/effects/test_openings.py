@@ -1,6 +1,7 @@
 """Where a hole opens the cover. The toes lie at -15 and 20, and the outer slope is 1:3."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from assessment.effects.openings import openings
@@ -10,7 +11,7 @@ from tests.assessment.tables import cases_of
 
 def opening(case, depth, foreland_cover, cautious=False):
     given = np.array([depth]), np.array([foreland_cover]), cautious
-    return openings(cases_of(a=case), *given).iloc[0]
+    return pd.DataFrame(openings(cases_of(a=case), *given)).iloc[0]
 
 
 def test_a_cellar_in_the_crest_is_no_entry_point_however_flat_the_outer_slope():
