@@ -13,6 +13,8 @@ A *search* is a row with a `case`, its `object`, a `fact`, and:
 import numpy as np
 import pandas as pd
 
+from assessment.columns import arrays, distinct_rows, one_of
+from assessment.stability.stresses import spans
 from assessment.terms import PASSED
 
 PASSING, NOT_FAILING = "passing", "not_failing"
@@ -26,19 +28,24 @@ def first_trials(searches: pd.DataFrame) -> pd.DataFrame:
 
 def narrowed(searches: pd.DataFrame, tried: pd.DataFrame) -> pd.DataFrame:
     """The searches, once these trials of theirs have a verdict. It holds only below a failure."""
-    tried = tried.astype({"value": float, "search": int})
-    must_pass = tried["search"].map(searches["goal"]) == PASSING
-    holds = tried["verdict"].isin(PASSED) | (~must_pass & (tried["verdict"] != "insufficient"))
-    failed = tried[~holds].groupby("search")["value"].min().reindex(searches.index)
-    fails = np.fmin(searches["fails"], failed)
-    held = tried[holds & (tried["value"] < tried["search"].map(fails))]
-    best = held.sort_values("value").drop_duplicates("search", keep="last").set_index("search")
-    best = best.reindex(searches.index)
-    limit = best["value"].fillna(searches["limit"]).mask(np.isinf(fails), np.inf)
+    search = searches.index.get_indexer(tried["search"].to_numpy(int))
+    value, verdict = tried["value"].to_numpy(float), tried["verdict"].to_numpy()
+    must_pass = searches["goal"].to_numpy()[search] == PASSING
+    holds = one_of(verdict, PASSED) | (~must_pass & (verdict != "insufficient"))
+    fails, limit, r = (searches[n].to_numpy(float, copy=True) for n in ("fails", "limit", "r"))
+    np.fmin.at(fails, search[~holds], value[~holds])
+    held = np.flatnonzero(holds & (value < fails[search]))
+    highest_first = held[np.argsort(-value[held])]
+    best = highest_first[np.unique(search[highest_first], return_index=True)[1]]
+    r_there = tried["r"].to_numpy(float)[best]
+    limit[search[best]] = value[best]
+    r[search[best]] = np.where(np.isnan(r_there), r[search[best]], r_there)
+    limit[np.isinf(fails)] = np.inf
     # An object that one of its cases holds back needs no closer look at the rest.
-    hopeless = limit.isna().groupby([searches[key] for key in ("object", "fact", "goal")])
-    limit = limit.mask(hopeless.transform("any"))
-    return searches.assign(limit=limit, r=best["r"].fillna(searches["r"]), fails=fails)
+    keys = [pd.factorize(searches[key].to_numpy())[0] for key in ("object", "fact", "goal")]
+    _, together = distinct_rows(np.column_stack(keys))
+    limit[np.isin(together, together[np.isnan(limit)])] = np.nan
+    return searches.assign(limit=limit, r=r, fails=fails)
 
 
 def next_trials(searches: pd.DataFrame, steps: dict[str, np.ndarray]) -> pd.DataFrame:
@@ -46,22 +53,24 @@ def next_trials(searches: pd.DataFrame, steps: dict[str, np.ndarray]) -> pd.Data
 
     `steps` are the rising values that count, by fact.
     """
-    searches = searches[np.isfinite(searches["limit"])]
+    going_on = np.isfinite(searches["limit"].to_numpy())
+    each = arrays(searches, ("case", "fact", "limit", "fails", "top"), going_on)
     values = np.concatenate(list(steps.values()))
-    start, left, before = *np.zeros((2, len(searches)), int), 0
+    start, left, before = *np.zeros((2, going_on.sum()), int), 0
     for fact, own_steps in steps.items():
-        own = (searches["fact"] == fact).to_numpy()
-        first = own_steps.searchsorted(searches["limit"][own], "right")
-        below = own_steps.searchsorted(searches["fails"][own])
-        stop = np.minimum(below, own_steps.searchsorted(searches["top"][own], "right"))
+        own = each["fact"] == fact
+        first = own_steps.searchsorted(each["limit"][own], "right")
+        below = own_steps.searchsorted(each["fails"][own])
+        stop = np.minimum(below, own_steps.searchsorted(each["top"][own], "right"))
         start[own], left[own] = before + first, (stop - first).clip(0)
         before += len(own_steps)
 
     count = _per_round(left)
-    trials = searches[["case", "fact"]].loc[searches.index.repeat(count)]
-    share = (trials.groupby(level=0).cumcount().to_numpy() + 1) / (count + 1).repeat(count)
-    step = (start - 1).repeat(count) + np.rint(share * (left + 1).repeat(count)).astype(int)
-    return trials.assign(value=values[step], search=trials.index)
+    search, number = spans(np.ones_like(count), count + 1)
+    share = number / (count + 1)[search]
+    step = (start - 1)[search] + np.rint(share * (left + 1)[search]).astype(int)
+    trials = pd.DataFrame(arrays(each, ("case", "fact"), search))
+    return trials.assign(value=values[step], search=searches.index[going_on][search])
 
 
 def _per_round(left: np.ndarray) -> np.ndarray:
@@ -72,4 +81,6 @@ def _per_round(left: np.ndarray) -> np.ndarray:
 
 def found(searches: pd.DataFrame, fact: str, goal: str = PASSING) -> pd.DataFrame:
     """Those of one kind, by case."""
-    return searches[(searches["fact"] == fact) & (searches["goal"] == goal)].set_index("case")
+    own = (searches["fact"].to_numpy() == fact) & (searches["goal"].to_numpy() == goal)
+    columns = arrays(searches, ("object", "limit", "fails", "r"), own)
+    return pd.DataFrame(columns, searches["case"].to_numpy()[own])
