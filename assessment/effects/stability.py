@@ -12,7 +12,14 @@ import pandas as pd
 
 from assessment.effects import SITUATIONS, Gap
 from assessment.effects.holes import CRAWL_SPACE_M, holes
-from assessment.effects.slides.bounds import Bounds, bounds, could_govern, with_inflow
+from assessment.effects.slides.bounds import (
+    Bounds,
+    Reading,
+    bounds,
+    could_govern,
+    read,
+    with_inflow,
+)
 from assessment.effects.slides.harms import Harm, Site, building_harms, tree_harms
 from assessment.effects.slides.placing import PLACED_BY
 from assessment.effects.slides.reading import Cover, read_places, unbroken
@@ -59,43 +66,40 @@ def stability_effects(
     if cases.empty:
         return []
     sites = find_sites(cases, scenarios)
-    rows = find_rows(cases, neighbours[_OF_OBJECTS], settings.slide_width_m)
+    rows = find_rows(cases, neighbours, settings.slide_width_m)
     site = Site(sites, rows, holes(cases, settings.deepest_cellar_m), margins)
     harms = [*tree_harms(site), *building_harms(site, settings.building_load_kpa)]
     covers = {situation: rows.possible(situation)[sites.case] for situation in SITUATIONS}
 
     wet = site.holes.cautious[sites.case] > sites.dry_depth
     always = {(model, WIDE) for model in sites.models} | set(_inflows(sites, wet)[0])
-    answers = ask(always.union(*(harm.source.questions for harm in harms)))
-    if exact:
-        harms = _exactly(harms, answers, covers, settings.thorough)
-        answers = ask(always.union(*(harm.source.questions for harm in harms)))
 
-    dry = _bounds(harms, answers, covers)
+    def searched(wanted: list[Harm]) -> tuple[Answers, list[Reading]]:
+        answers = ask(always.union(*(harm.source.questions for harm in wanted)))
+        return answers, [read(harm, answers, covers) for harm in wanted]
+
+    answers, readings = searched(harms)
+    if exact:
+        answers, readings = searched(_exactly(readings, covers, settings.thorough))
+
+    dry = _bounds(readings, covers)
     found = {name: _with_inflow(dry[name], site, answers, wet, name) for name in SITUATIONS}
     references = np.array([answers[model, WIDE]["factor"][0] for model in sites.models])
     return [weighed(sites, found, references[sites.model]).set_axis(cases.index)]
 
 
-def _bounds(harms: list[Harm], answers: Answers, covers: dict[str, Cover]) -> dict[str, Bounds]:
+def _bounds(readings: list[Reading], covers: dict[str, Cover]) -> dict[str, Bounds]:
     """By situation."""
-    return {
-        name: bounds([harm for harm in harms if name in harm.situations], answers, cover)
-        for name, cover in covers.items()
-    }
+    return {name: bounds(readings, name, cover) for name, cover in covers.items()}
 
 
-def _exactly(
-    harms: list[Harm], answers: Answers, covers: dict[str, Cover], thorough: bool
-) -> list[Harm]:
+def _exactly(readings: list[Reading], covers: dict[str, Cover], thorough: bool) -> list[Harm]:
     """With exact searches, but not of a harm that is sure to be less than another of its object."""
-    shared = _bounds(harms, answers, covers)
+    shared = _bounds(readings, covers)
     parts: list[Harm] = []
-    for harm in harms:
-        chosen = np.full(len(harm.where), thorough)
-        for name in harm.situations:
-            chosen |= could_govern(harm, answers, covers[name], shared[name])
-        parts += harm.exact_at(chosen & (not harm.mild_only))
+    for reading in readings:
+        chosen = could_govern(reading, shared) | thorough
+        parts += reading.harm.exact_at(chosen & (not reading.harm.mild_only))
     return parts
 
 

@@ -20,7 +20,7 @@ from assessment.stability.influence_lines import (
 )
 from assessment.stability.mesh import joined
 from assessment.stability.model import Model, Surface, level
-from assessment.stability.paths import moved
+from assessment.stability.paths import CIRCLE, UPLIFT_VAN, moved
 from assessment.stability.requests import (
     LINE_HEIGHTS_M,
     OWN,
@@ -102,7 +102,7 @@ class _Work:
 
     @cached_property
     def base(self) -> Baseline:
-        size = 5 if self.own.surface.passive else 3
+        size = UPLIFT_VAN if self.own.surface.passive else CIRCLE
         if WIDE not in self.answers or PATHS not in self.answers:
             self.answers[WIDE] = self.answers[PATHS] = no_answer()  # should the search fail
             found = search_widely(self.section, self.own, self.space)

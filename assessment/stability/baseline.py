@@ -16,7 +16,14 @@ from assessment.stability.kernel import Bench, bench, factors
 from assessment.stability.memory import Memory, new_memory
 from assessment.stability.model import Line, Model, Surface, level
 from assessment.stability.optimise import explore
-from assessment.stability.paths import ACTIVE, ENTRY, paths_between, surfaces_of
+from assessment.stability.paths import (
+    CIRCLE,
+    ENTRY,
+    UPLIFT_VAN,
+    move_end,
+    paths_between,
+    surfaces_of,
+)
 from assessment.stability.search import Section, evaluate, search
 from assessment.stability.space import Limits, Rules, Slide, Space, along
 from assessment.stability.starts import Pool, pool_of
@@ -49,7 +56,7 @@ class Baseline:
 
     @cached_property
     def fine(self) -> Bench:
-        return bench(self.section.mesh(self.own.direction), self.lenient_rules, False, self.memory)
+        return bench(self.section.mesh(self.own.direction), self.lenient_rules, memory=self.memory)
 
     @cached_property
     def own_row(self) -> np.ndarray:
@@ -106,7 +113,8 @@ def search_widely(section: Section, own: Slide, space: Space | None) -> Baseline
     mesh = section.mesh(own.direction)
     limits = _macro_limits(space.limits if space else Limits(), own, mesh.ground)
     rules = limits.rules(own.direction)
-    rough, fine = bench(mesh, rules, True, new_memory()), bench(mesh, rules, False, new_memory(64))
+    memory = new_memory()
+    rough, fine = (bench(mesh, rules, rough=each, memory=memory) for each in (True, False))
 
     starts = _starts(own, mesh.ground, mesh.bottom, rules)
     kinds = explore(rough, starts, _TRIES)
@@ -135,8 +143,8 @@ def furthest_slide(base: Baseline, factor: float) -> Slide:
         middle = (back + front) / 2
         rules = base.rules._replace(first_entry=-inf, last_entry=middle)
         on, starts = bench(base.section.mesh(direction), rules), base.paths[:200].copy()
-        starts[:, ACTIVE] += (middle - 0.01 - starts[:, ENTRY]) / 2
-        starts[:, ENTRY] = middle - 0.01
+        for path in starts:
+            move_end(path, ENTRY, middle - 0.01 - path[ENTRY])
         best, found = _polished(on, np.vstack([explore(on, starts, _STARTS), starts])[:1])
         if found < factor:
             slide = slide_of(base.section, surfaces_of(best, base.ground)[0], base.own, Limits())
@@ -196,6 +204,6 @@ def _starts(own: Slide, ground: Line, floor: float, rules: Rules) -> np.ndarray:
     entry = earliest + a * (rules.last_entry - earliest)
     leave = rules.first_exit + b * (min(ground[-1, 0], own_exit + 60) - rules.first_exit)
     tangents = level(ground, leave) - c**2 * (level(ground, leave) - floor)
-    ends, size = np.array([entry, tangents, leave]), 5 if own.surface.passive else 3
+    ends, size = np.array([entry, tangents, leave]), UPLIFT_VAN if own.surface.passive else CIRCLE
     paths = paths_between(ground, ends, np.array([d, e]), size)
     return np.vstack([[own_entry, xa, tangent, xp, own_exit][:size], paths])

@@ -8,7 +8,7 @@ import numpy as np
 from assessment.stability.compiler import compiled, inner, inner_apart
 from assessment.stability.kernel import Bench, one_factor
 from assessment.stability.optimise import any_below, bell, lowest_of
-from assessment.stability.paths import ACTIVE, ENTRY, PASSIVE, TANGENT, arcs, copy
+from assessment.stability.paths import ACTIVE, ENTRY, PASSIVE, TANGENT, UPLIFT_VAN, arcs, copy
 from assessment.stability.widths import SEARCHED_M, SLIDE_WIDTH_M
 
 NARROWEST, PLANE = 0, len(SEARCHED_M) - 1
@@ -62,7 +62,7 @@ def _offer(on: Bench, path: np.ndarray, front: Front) -> tuple[float, float]:
     """
     factor = breadth = 0.0
     for _attempt in range(2):
-        factor, _, _, breadth = one_factor(on, arcs(path, on.mesh.ground), True)
+        factor, _, _, breadth = one_factor(on, arcs(path, on.mesh.ground), is_search=True)
         if not -_NEARLY_DEEP_M < breadth < 0:
             break
         path[TANGENT] += 1.15 * breadth - 0.002
@@ -104,7 +104,7 @@ def improve(
             is_new = is_new and not _is_near(paths[j], paths[earlier], 0.0)
         if is_new:
             plane[j], breadths[j] = _offer(on, paths[j], front)
-    reference, moves = front.reference, _MOVES if size == 5 else _CIRCLE_MOVES
+    reference, moves = front.reference, _MOVES if size == UPLIFT_VAN else _CIRCLE_MOVES
     ends, ended = np.empty((64, size)), 0
     first, trial, steps = np.empty(size), np.empty(size), np.empty(len(moves))
     for k in range(PLANE, -1, -1):
@@ -188,7 +188,7 @@ def settle(on: Bench, front: Front, k: int, generations: int, spread: float) -> 
     size, rules = front.paths.shape[1], on.rules
     paths, cost, trial = np.empty((_SWARM, size)), np.empty(_SWARM), np.empty(size)
     copy(front.paths[k], paths[0])
-    if size == 5:
+    if size == UPLIFT_VAN:
         paths[0, PASSIVE] = max(paths[0, PASSIVE], paths[0, ACTIVE])  # as `arcs` reads it
     for n in range(_SWARM * (generations + 1)):
         j, best, scale = n % _SWARM, lowest_of(cost), 0.4 + 0.6 * np.random.random()

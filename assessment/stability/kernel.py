@@ -1,9 +1,8 @@
 """The compiled equilibrium of slip surfaces that slide towards +x.
 
-A surface is (xa, za, zt, xp, zp): the active centre, the tangent level and the passive centre.
-With equal centres it is a circle, and Uplift-Van reduces to Bishop. The methods are from "The use
-of the slip circle in the stability analysis of slopes" (Bishop, 1955) and "New approach for uplift
-induced slope failure" (Van, 2001).
+With equal centres a surface is a circle, and Uplift-Van reduces to Bishop. The methods are from
+"The use of the slip circle in the stability analysis of slopes" (Bishop, 1955) and "New approach
+for uplift induced slope failure" (Van, 2001).
 """
 
 import os
@@ -58,7 +57,9 @@ class Bench(NamedTuple):
     is_rough: bool
     other_loads: np.ndarray  # if any, they replace the mesh's where they drive a slide more
     memory: Memory
-    variant: float  # marks the parts that its pits or loads touch; NaN if those move
+    variant: (
+        float  # in the memory, of the parts that its object touches; negative in the other wind
+    )
     nodes: np.ndarray  # room for the x at which slices end
     slices: np.ndarray  # and for those with friction
 
@@ -66,6 +67,7 @@ class Bench(NamedTuple):
 def bench(
     mesh: Mesh,
     rules: Rules,
+    *,
     rough: bool = False,
     memory: Memory | None = None,
     other_loads: np.ndarray | None = None,
@@ -74,6 +76,8 @@ def bench(
 
     Meshes that differ only in their pits and loads can share a `memory`.
     """
+    # Compiled code checks no bounds. A surface crosses a segment five times at most, and a slice is
+    # never made narrower than half of what the rules ask.
     nodes = len(mesh.breaks) + 5 * (len(mesh.segments) + len(mesh.ground)) + 8
     width = mesh.ground[-1, 0] - mesh.ground[0, 0]
     slices = nodes + int(2 * rules.fewest_slices + width / rules.widest_slice)
@@ -200,7 +204,7 @@ def one_factor(on: Bench, s: Arcs, is_search: bool) -> tuple[float, float, float
         xa, xp = max(xa, at_active.left + 1e-5), max(xp, strip_at(m, xp).left + 1e-5)
         s = (xa, za, zt, xp, zp)
     entry, leave = ends(s, m.ground, m.boxes, on.nodes)
-    if not (circle or (entry < xa and xp < leave)) or not _is_allowed(on, s, entry, leave):
+    if not (circle or min(xa - entry, leave - xp) > 1e-6) or not _is_allowed(on, s, entry, leave):
         return nothing
     in_other_wind = len(on.other_loads) > 0 and (
         _drive(on.other_loads, s, entry, leave) > _drive(m.loads, s, entry, leave)
@@ -208,7 +212,7 @@ def one_factor(on: Bench, s: Arcs, is_search: bool) -> tuple[float, float, float
 
     thickness = top_of(at_active, xa) - zt
     driving = frictionless = area = length = depth = 0.0
-    listed = 0
+    filled = 0
     for kind, start, stop, xc, zc in (
         (CIRCLE if circle else ACTIVE_ARC, entry, leave if circle else xa, xa, za),
         (BAR, xa, xp, xa, zt),
@@ -217,17 +221,17 @@ def one_factor(on: Bench, s: Arcs, is_search: bool) -> tuple[float, float, float
         if stop > start:
             width = _slice_width(on, inf if kind == BAR else zc - zt, thickness, leave - entry)
             part = Part(kind, start, stop, xc, zc, zt, width, on.is_rough)
-            own = _sums(on, part, in_other_wind, on.slices[listed:])
+            own = _sums(on, part, in_other_wind, on.slices[filled:])
             if own.driving == -inf:
                 return nothing
             driving, frictionless = driving + own.driving, frictionless + own.frictionless
             area, length, depth = area + own.area, length + own.length, max(depth, own.depth)
-            listed += own.listed
+            filled += own.with_friction
     if driving <= 1e-6:
         return nothing
     if depth < on.rules.depth:
         return inf, 0.0, 0.0, depth - on.rules.depth
-    return _solve(on.slices, listed, frictionless, driving), entry, leave, 4 * area / length
+    return _solve(on.slices, filled, frictionless, driving), entry, leave, 4 * area / length
 
 
 @compiled
@@ -236,7 +240,7 @@ def _fill(on: Bench, rows: np.ndarray, outcomes: np.ndarray) -> None:
     for j in range(len(rows)):
         out, s = outcomes[j], (rows[j, 0], rows[j, 1], rows[j, 2], rows[j, 3], rows[j, 4])
         if s != last:  # one slide often governs several lengths
-            last, found = s, one_factor(on, s, False)
+            last, found = s, one_factor(on, s, is_search=False)
         out.factor, out.entry, out.exit, out.breadth = found
 
 
@@ -246,7 +250,7 @@ def factors(on: Bench, surfaces: np.ndarray) -> np.ndarray:
 
     def fill(first: int) -> None:
         part = slice(first, first + _CHUNK)
-        own = bench(on.mesh, on.rules, on.is_rough)._replace(other_loads=on.other_loads)
+        own = bench(on.mesh, on.rules, rough=on.is_rough, other_loads=on.other_loads)
         _fill(own, rows[part], outcomes[part])
 
     if len(rows) < 2 * _CHUNK:

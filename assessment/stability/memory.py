@@ -4,6 +4,7 @@ A search mostly moves one arc at a time, and most objects leave the active arc a
 from memory equals a new one to the last digit, so no result depends on what was remembered.
 """
 
+from math import nan
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,8 @@ from assessment.stability.compiler import inner
 from assessment.stability.slices import WITH_FRICTION, Part, Sums
 
 UNCHANGED = 0.0  # the `variant` of a part that no object touches
-_MOST_LISTED = 24
+MOVING = nan  # and that of loads that move. It equals no other, so such a part is never recalled
+_MOST_LISTED = 24  # slices with friction; a part that has more is not remembered
 _PART = np.dtype(
     [*Part.__annotations__.items(), ("variant", float), *Sums.__annotations__.items()], align=True
 )
@@ -47,19 +49,19 @@ def holds(memory: Memory, place: int, part: Part, variant: float) -> bool:
 @inner
 def recall(memory: Memory, place: int, listed: np.ndarray) -> Sums:
     p = memory.parts[place]
-    for j in range(p.listed):
+    for j in range(p.with_friction):
         listed[j] = memory.listed[place, j]
-    return Sums(p.driving, p.frictionless, p.listed, p.area, p.length, p.depth)
+    return Sums(p.driving, p.frictionless, p.with_friction, p.area, p.length, p.depth)
 
 
 @inner
 def remember(
     memory: Memory, place: int, part: Part, variant: float, sums: Sums, listed: np.ndarray
 ) -> None:
-    if sums.listed <= _MOST_LISTED:
+    if sums.with_friction <= _MOST_LISTED:
         p = memory.parts[place]
         p.kind, p.start, p.stop, p.xc, p.zc, p.zt, p.width, p.is_rough = part
-        p.driving, p.frictionless, p.listed, p.area, p.length, p.depth = sums
+        p.driving, p.frictionless, p.with_friction, p.area, p.length, p.depth = sums
         p.variant = variant
-        for j in range(sums.listed):
+        for j in range(sums.with_friction):
             memory.listed[place, j] = listed[j]

@@ -166,8 +166,8 @@ def _boundaries(stage: Stage, lines: np.ndarray, at: np.ndarray) -> tuple[np.nda
 
 def _cells(model: Model, x: np.ndarray, z: np.ndarray, soils: np.ndarray) -> np.ndarray:
     """By strip and from the ground down, between the levels `z` on the `_samples`."""
-    inner = z[:, :-1, None] + np.diff(z, axis=1)[:, :, None] * [0.25, 0.75]
-    now, yield_stress = st.history(model, _samples(x), inner.reshape(len(z), -1))
+    within = z[:, :-1, None] + np.diff(z, axis=1)[:, :, None] * [0.25, 0.75]
+    now, yield_stress = st.history(model, _samples(x), within.reshape(len(z), -1))
     sampled = {"top": z[:, :-1], "bottom": z[:, 1:]}
     for name, values in zip(_STRESSES, (now.total, now.pore, yield_stress), strict=True):
         upper, lower = values[:, 0::2], values[:, 1::2]

@@ -59,7 +59,7 @@ def evolve(on: Bench, low: np.ndarray, high: np.ndarray, seed: int) -> np.ndarra
             if n < _SAMPLE or not low[d] <= value <= high[d]:
                 value = low[d] + np.random.random() * (high[d] - low[d])
             trial[d] = value
-        found = one_factor(on, _centred(trial), True)[0]
+        found = one_factor(on, _centred(trial), is_search=True)[0]
         if n < _POPULATION or found <= cost[j]:
             cost[j] = found
             copy(trial, rows[j])
@@ -100,7 +100,7 @@ def _breed(
             for d in range(size):
                 trial[d] = paths[c, d] if mix and np.random.random() < 0.4 else paths[a, d]
             shake(trial, step)
-        found, entry, leave, _ = one_factor(on, arcs(trial, ground), True)
+        found, entry, leave, _ = one_factor(on, arcs(trial, ground), is_search=True)
         if found < inf:
             i = int((entry - ground[0, 0]) / ENTRY_CELL_M)
             j = int((leave - ground[0, 0]) / EXIT_CELL_M)

@@ -4,7 +4,7 @@ A short and shallow slide weighs so little that a tree can undo it, but often on
 narrower than the line's step. So these slides are searched with the tree's position as a variable.
 """
 
-from math import inf, nan
+from math import inf
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from assessment.stability.baseline import Baseline
 from assessment.stability.compiler import compiled
 from assessment.stability.kernel import Bench, bench, one_factor
 from assessment.stability.loads import move_loads
+from assessment.stability.memory import MOVING
 from assessment.stability.optimise import any_below, bell, shake
 from assessment.stability.paths import arcs, copy
 from assessment.stability.search import Section
@@ -38,9 +39,8 @@ def peaks(
     for section in changed if len(gaps) else ():
         mesh = section.mesh(base.own.direction)
         mesh = mesh._replace(loads=mesh.loads.copy(), segments=mesh.segments.copy())
-        on = bench(mesh, rules._replace(last_exit=last_exit), True, base.memory)._replace(
-            variant=nan
-        )
+        on = bench(mesh, rules._replace(last_exit=last_exit), rough=True, memory=base.memory)
+        on = on._replace(variant=MOVING)
         factors = np.full(len(to_beat), inf)
         positions, paths = _search(on, base.paths[short], nodes, gaps, to_beat, factors)
         for gap in np.flatnonzero(factors < to_beat).tolist():
@@ -84,7 +84,7 @@ def _search(
         while not nodes[gap] <= x <= nodes[gap + 1]:
             gap += 1 if x > nodes[gap] else -1
         move_loads(on.mesh, x - at)
-        at, found = x, one_factor(on, arcs(trial, on.mesh.ground), True)[0]
+        at, found = x, one_factor(on, arcs(trial, on.mesh.ground), is_search=True)[0]
         if found < factors[gap]:
             factors[gap], positions[gap] = found, x
             copy(trial, paths[gap])

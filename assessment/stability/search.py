@@ -157,7 +157,7 @@ def search(
         if space.grid:
             rows = [_on_grid(section, space, box, direction)]
         else:
-            on = bench(section.mesh(direction), section.rules(direction, space.limits), rough)
+            on = bench(section.mesh(direction), section.rules(direction, space.limits), rough=rough)
             low, high = box.T.copy()
             rows = [evolve(on, low, high, seed) for seed in range(_SEEDS - rough)]
         slides += [section.slide(row, direction, space.limits) for row in rows]

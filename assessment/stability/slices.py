@@ -42,7 +42,7 @@ class Sums(NamedTuple):
 
     driving: float
     frictionless: float  # what resists, of the slices that are not listed as WITH_FRICTION
-    listed: int
+    with_friction: int  # how many are
     area: float
     length: float  # of its base
     depth: float
@@ -212,7 +212,7 @@ def sliced(m: Mesh, loads: np.ndarray, part: Part, nodes: np.ndarray, listed: np
             loaded, undrained = _loads_at(loads, x, z)
             added = bumps, loaded, undrained * (z < water)
 
-            k = _cell_at(m.cells, strip, dx, z + margin, down_to)
+            k = _cell_at(m.cells, strip, dx, max(z + margin, zt), down_to)
             if k < 0:
                 return nothing
             shear, friction, total = _strength(m, m.cells[k], dx, z, added)

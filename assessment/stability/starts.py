@@ -1,6 +1,7 @@
 """The paths from which the search for an object starts. It stands from `left` to `right`.
 
 Each way of finding them adds rows to `found`, of which `n` are in use, and returns the new `n`.
+In `seen` it ticks off the kinds of slide that it has had.
 """
 
 from functools import cache
@@ -18,6 +19,7 @@ from assessment.stability.paths import (
     EXIT,
     PASSIVE,
     TANGENT,
+    UPLIFT_VAN,
     copy,
     move_end,
     path_between,
@@ -77,11 +79,13 @@ def starts(
 ) -> np.ndarray:
     """`ground` is that with the object."""
     (left, right), (count, size) = stretch, pool.paths.shape
-    found, n = np.empty((4 * count + 10 * _KINDS + len(guesses), size)), 0
-    chosen, seen = np.zeros(count, np.bool_), np.zeros((4, count), np.bool_)
-    _choose_through(pool, left, right, chosen, seen[0])
-    n = _ending_near(pool, ENTRY, stretch, chosen, seen[1], found, n)
-    n = _ending_near(pool, EXIT, stretch, chosen, seen[2], found, n)
+    # Compiled code checks no bounds. Each slide of the pool can be chosen, and drawn out to the
+    # wall in three ways; each of the first kinds moves in eight; and the rest is for a hole.
+    room = 4 * count + 8 * _KINDS + len(guesses) + 2 * len(_INTO_THE_HOLE_M)
+    found, n, chosen = np.empty((room, size)), 0, np.zeros(count, np.bool_)
+    _choose_through(pool, left, right, chosen, np.zeros_like(chosen))
+    for end in (ENTRY, EXIT):
+        n = _ending_near(pool, end, stretch, chosen, np.zeros_like(chosen), found, n)
     for j in range(count):
         if chosen[j]:
             copy(pool.paths[j], found[n])
@@ -91,8 +95,9 @@ def starts(
         n = _entering_under(pool, left, right, found, n)
     if is_hole:
         n = _into_the_hole(pool, ground, left, right, found, n)
-    if is_hole and size == 5:
-        n = _up_to_the_wall(pool, ground_level(ground, left + 0.01), left, seen[3], found, n)
+    if is_hole and size == UPLIFT_VAN:
+        floor = ground_level(ground, left + 0.01)
+        n = _up_to_the_wall(pool, floor, left, np.zeros_like(chosen), found, n)
     return found[:n]
 
 
@@ -149,7 +154,7 @@ def _entering_under(pool: Pool, left: float, right: float, found: np.ndarray, n:
             path, n = found[n], n + 1
             copy(pool.paths[pool.of_each_kind[j]], path)
             path[ENTRY] = min(max(x, pool.rules.first_entry + 0.01), pool.rules.last_entry - 0.01)
-            if len(path) == 5:  # the bar makes up for the shorter arc
+            if len(path) == UPLIFT_VAN:  # the bar makes up for the shorter arc
                 height = ground_level(pool.ground, path[ENTRY]) - path[TANGENT]
                 path[PASSIVE] = max(path[ACTIVE], path[PASSIVE])
                 path[ACTIVE] = path[ENTRY] + 1.1 * height
@@ -175,13 +180,13 @@ def _guessed(
     for j in range(len(pool.slides)):
         earliest = max(min(earliest, pool.slides[j].entry), rules.first_entry)
     for j in range(len(guesses)):
-        back, ahead, down = guesses[j, 0], guesses[j, 1], guesses[j, 2]
+        back, ahead, down, active, passive = guesses[j]
         entry = rules.last_entry - 0.002 - back**2 * (rules.last_entry - earliest)
         anywhere = left + ahead * (right - left + 2 * NEAR_OBJECT_M)
         leave = (left + 0.02, (left + right) / 2, right - 0.02, anywhere)[j % 4]
         if leave - entry > rules.length - NEAR_OBJECT_M:
             tangent = ground_level(ground, leave) - 0.02 - down**3 * abs(leave - entry) / 3
-            path_between(ground, (entry, tangent, leave), (guesses[j, 3], guesses[j, 4]), found[n])
+            path_between(ground, (entry, tangent, leave), (active, passive), found[n])
             n += 1
     return n
 
@@ -205,7 +210,7 @@ def _into_the_hole(
                     min(rules.last_entry, end - rules.length) - back, rules.first_entry + 0.002
                 )
                 path[ACTIVE], path[TANGENT] = end, tangent
-                if len(path) == 5:
+                if len(path) == UPLIFT_VAN:
                     path[PASSIVE], path[EXIT] = end + 0.01, end + (0.01 if past < 0 else 0.3)
     return n
 

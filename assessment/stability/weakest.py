@@ -93,7 +93,7 @@ def weakest(
     memory = base.memory if ends else new_memory()  # changed all over, it has no part in common
     rough, found, lenient = new_front(reference, base.paths[0]), [], base.lenient_rules
     if effort.whole:
-        benches = [bench(mesh, base.rules, False, memory) for mesh in meshes]
+        benches = [bench(mesh, base.rules, memory=memory) for mesh in meshes]
     else:
         benches = _in_both_winds(memory, meshes, _near(base.rules, meshes[0], ends), rough=True)
     for on in benches:
@@ -101,7 +101,7 @@ def weakest(
     paths = np.concatenate([rough.paths, *found, base.paths[:1], *earlier])
 
     if effort.whole or effort.polish:
-        fine = [bench(mesh, lenient, False, memory) for mesh in meshes]
+        fine = [bench(mesh, lenient, memory=memory) for mesh in meshes]
     else:
         fine = _in_both_winds(memory, meshes, lenient, rough=False)
     front, sections = new_front(reference, base.paths[0]), np.zeros(len(SEARCHED_M), int)
@@ -119,9 +119,10 @@ def weakest(
 
 def _in_both_winds(memory: Memory, meshes: list[Mesh], rules: Rules, rough: bool) -> list[Bench]:
     """One bench serves a tree in both winds, which follow each other in `meshes`."""
+    others = [mesh.loads for mesh in meshes[1::2]]
     return [
-        bench(mesh, rules, rough, memory, other and other.loads)
-        for mesh, other in zip_longest(meshes[::2], meshes[1::2])
+        bench(mesh, rules, rough=rough, memory=memory, other_loads=loads)
+        for mesh, loads in zip_longest(meshes[::2], others)
     ]
 
 

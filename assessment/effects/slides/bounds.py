@@ -20,14 +20,31 @@ class Bounds:
     gaps: np.ndarray
 
 
-def bounds(harms: list[Harm], answers: Answers, cover: Cover) -> Bounds:
-    """`cover` has all that may stand on the same slide."""
+@dataclass(frozen=True)
+class Reading:
+    """What a harm costs at its places: as a plane slide, and by situation as a narrow one."""
+
+    harm: Harm
+    whole: Loss
+    narrow: dict[str, Loss]
+
+
+def read(harm: Harm, answers: Answers, covers: dict[str, Cover]) -> Reading:
+    """`covers` have all that may stand on the same slide, by situation."""
+    loss, where = harm.source.loss, harm.where
+    situations = () if harm.mild_only else harm.situations
+    narrow = {name: loss(answers, covers[name][where]) for name in situations}
+    return Reading(harm, loss(answers, unbroken(len(where))), narrow)
+
+
+def bounds(readings: list[Reading], situation: str, cover: Cover) -> Bounds:
     count = len(cover.kinds)
     mild = cautious = plane = no_loss(count)
     certain, certain_plane, doubtful = np.zeros(count), np.zeros(count), []
-    for harm in harms:
-        where = harm.where
-        whole = harm.source.loss(answers, unbroken(len(where)))
+    for reading in readings:
+        harm, where, whole = reading.harm, reading.harm.where, reading.whole
+        if situation not in harm.situations:
+            continue
         least = whole.scaled(harm.certain)
         if harm.mild_only:  # never searched exactly, so an exact search does not move it
             mild = mild.worse(Loss(least.low, least.low, least.surface).spread(where, count))
@@ -36,7 +53,7 @@ def bounds(harms: list[Harm], answers: Answers, cover: Cover) -> Bounds:
             mild.worse(least.spread(where, count)),
             plane.worse(whole.spread(where, count)),
         )
-        narrow = harm.source.loss(answers, cover[where])
+        narrow = reading.narrow[situation]
         cautious = cautious.worse(narrow.spread(where, count))
         sure = harm.certain > 0
         certain[where] = np.maximum(certain[where], narrow.high * sure)
@@ -55,12 +72,14 @@ def bounds(harms: list[Harm], answers: Answers, cover: Cover) -> Bounds:
     return Bounds(mild, cautious, plane, gaps)
 
 
-def could_govern(harm: Harm, answers: Answers, cover: Cover, found: Bounds) -> np.ndarray:
+def could_govern(reading: Reading, found: dict[str, Bounds]) -> np.ndarray:
     """The places of a harm at which an exact search of it could move the shared bounds."""
-    where = harm.where
-    narrow = harm.source.loss(answers, cover[where]).high
-    certain = harm.source.loss(answers, unbroken(len(where))).scaled(harm.certain).high
-    return ~((narrow <= found.cautious.low[where]) & (certain <= found.mild.low[where]))
+    where, certain = reading.harm.where, reading.whole.scaled(reading.harm.certain).high
+    is_less = np.ones(len(where), bool)
+    for name, narrow in reading.narrow.items():
+        is_less &= narrow.high <= found[name].cautious.low[where]
+        is_less &= certain <= found[name].mild.low[where]
+    return ~is_less
 
 
 def with_inflow(dry: Bounds, inflow: Loss, gaps: np.ndarray) -> Bounds:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from assessment.effects.slides.bounds import bounds, could_govern
+from assessment.effects.slides.bounds import bounds, could_govern, read
 from assessment.effects.slides.harms import Harm
 from assessment.effects.slides.reading import (
     OF_LINES,
@@ -181,7 +181,8 @@ class Stated:
 
 def harm(plane, narrow, certain=0.0):
     first = np.zeros(1, int)
-    return Harm(("failed",), first, lambda *_: Stated(plane, narrow), np.array([certain]), first)
+    own = Harm(("failed",), first, lambda *_: Stated(plane, narrow), np.array([certain]), first)
+    return read(own, {}, {"failed": pits(1)})
 
 
 @pytest.mark.parametrize(
@@ -189,7 +190,7 @@ def harm(plane, narrow, certain=0.0):
     [((0.03, 0.05), (0.03, 0.05)), ((0.01, 0.015), (0.02, 0.02)), ((0.1, 0.3), (0.1, 0.2))],
 )
 def test_the_cautious_bound_stays_between_the_mild_and_the_plane_one(narrow, cautious):
-    found = bounds([harm((0.1, 0.2), narrow, certain=0.2)], {}, pits(1))
+    found = bounds([harm((0.1, 0.2), narrow, certain=0.2)], "failed", pits(1))
     in_order = np.vstack([ends(each) for each in (found.mild, found.cautious, found.plane)])
     assert in_order == about((0.02, 0.04), cautious, (0.1, 0.2))
 
@@ -201,6 +202,6 @@ def test_a_harm_is_searched_exactly_if_it_could_move_either_bound():
         "doubtful and less": harm((0.3, 0.4), (0.1, 0.2)),
         "certain and less": harm((0.04, 0.09), (0.01, 0.04), certain=0.2),
     }
-    found = bounds(list(harms.values()), {}, pits(1))
-    chosen = [name for name, each in harms.items() if could_govern(each, {}, pits(1), found)]
+    found = bounds(list(harms.values()), "failed", pits(1))
+    chosen = [name for name, each in harms.items() if could_govern(each, {"failed": found})]
     assert chosen == ["the greatest", "the greatest that is certain"]

@@ -47,10 +47,15 @@ def test_objects_that_share_a_memory_get_their_own_factors(given, s, size):
             other_loads = other[0].loads if other else None
             for rough in (True, False):
                 alone = [
-                    factors(bench(first, rules, rough, None, other_loads), row[None]).item()
+                    factors(
+                        bench(first, rules, rough=rough, other_loads=other_loads), row[None]
+                    ).item()
                     for row in surfaces
                 ]
-                shared = factors(bench(first, rules, rough, memory, other_loads), surfaces)
+                shared = factors(
+                    bench(first, rules, rough=rough, memory=memory, other_loads=other_loads),
+                    surfaces,
+                )
                 assert shared.tolist() == alone
                 seen |= set(shared["factor"].tolist())
     assert len(seen) > 400
