@@ -1,9 +1,7 @@
 """A stored message, split into the fixed words of its sentences and the values in their blanks."""
 
-from contextlib import suppress
-
 from assessment.sentences import Sentence
-from pipeline.support.dutch import _Reader, _TooManyTries, in_dutch
+from pipeline.support.dutch import Reader, filled, in_dutch
 
 _MARK = "\0"  # on both sides of a value
 
@@ -15,14 +13,11 @@ def split_values(message: str, language: str) -> tuple[list[str], list[str]]:
     (['', ' sections without a result: ', '.'], ['STBI', '3, 4'])
     """
     whole = in_dutch([message])[0] if language == "nl" else message
-    with suppress(_TooManyTries, RecursionError):
-        pieces = (_Marker(language).text(message) or "").split(_MARK)
-        if "".join(pieces) == whole:
-            return pieces[::2], pieces[1::2]
-    return [whole], []
+    pieces = (_Marker(language).read(message) or "").split(_MARK)
+    return (pieces[::2], pieces[1::2]) if "".join(pieces) == whole else ([whole], [])
 
 
-class _Marker(_Reader):
+class _Marker(Reader):
     """Writes a text again in either language, with its values marked."""
 
     def __init__(self, language: str) -> None:
@@ -35,15 +30,5 @@ class _Marker(_Reader):
             return dutch
         return _MARK + (text if self.in_english else dutch).replace(_MARK, "") + _MARK
 
-    def values(self, sentence: Sentence, number: int, text: str, at: int) -> dict[str, str] | None:
-        values = super().values(sentence, number, text, at)
-        if values is not None:
-            self.found = sentence, values  # the outermost comes last
-        return values
-
-    def sentence(self, text: str, names: bool = False) -> str | None:
-        dutch = super().sentence(text, names)
-        if dutch is None or not self.in_english:
-            return dutch
-        sentence, values = self.found
-        return "".join(part.words + values.get(part.blank or "", "") for part in sentence.english)
+    def write(self, sentence: Sentence, values: dict[str, str]) -> str:
+        return filled(sentence.english if self.in_english else sentence.dutch, values)

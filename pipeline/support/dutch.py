@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from importlib import import_module
 
 from assessment.catalogue import built_in_reasons
-from assessment.sentences import SEPARATORS, Name, Sentence
+from assessment.sentences import SEPARATORS, Name, Part, Sentence
 from pipeline.support.words import words
 
 _PACKAGES = ("assessment.sentences", "pipeline.support.messages")
@@ -28,16 +28,13 @@ def in_dutch(texts: Iterable[str]) -> list[str]:
 @lru_cache(maxsize=2**17)  # the report and the workbook ask for the same texts
 def recognise(text: str) -> str | None:
     """The Dutch form of a stored text; None if our sentences do not make up the whole of it."""
-    try:
-        return _Reader().text(text)
-    except (_TooManyTries, RecursionError):
-        return None
+    return Reader().read(text)
 
 
 @cache
 def name_in_dutch(name: str) -> str:
     """Of a `Name`, such as a unit. Anything else stays as it is."""
-    return _Reader().sentence(name, names=True) or name
+    return Reader().sentence(name, names=True) or name
 
 
 def unit_in_dutch(unit: str) -> str:
@@ -53,6 +50,10 @@ def value_in_dutch(value: str) -> str:
 def number_in_dutch(number: str) -> str:
     """1,234.5 as 1.234,5."""
     return number.translate(_DUTCH_MARKS)
+
+
+def filled(form: Iterable[Part], values: dict[str, str]) -> str:
+    return "".join(part.words + (values[part.blank] if part.blank else "") for part in form)
 
 
 def declared() -> dict[str, Sentence]:
@@ -104,12 +105,24 @@ class _TooManyTries(Exception):
     pass
 
 
-class _Reader:
-    """Reads one text. Each method gives the Dutch of a piece of it, or None if that fails."""
+class Reader:
+    """Reads one text. Each method gives the Dutch of a piece of it, or None if that fails.
+
+    To write it in another form, a subclass replaces `write` and `blank`.
+    """
 
     def __init__(self) -> None:
         self.tries = 0
         self.known: dict[tuple[str, str], str | None] = {}
+
+    def read(self, text: str) -> str | None:
+        try:
+            return self.text(text)
+        except (_TooManyTries, RecursionError):
+            return None
+
+    def write(self, sentence: Sentence, values: dict[str, str]) -> str:
+        return filled(sentence.dutch, values)
 
     def text(self, text: str) -> str | None:
         """Several sentences are tried first, or a blank of one could swallow the others."""
@@ -129,10 +142,7 @@ class _Reader:
                 continue
             values = self.values(sentence, 0, text, len(parts[0].words))
             if values is not None:
-                return "".join(
-                    part.words + (values[part.blank] if part.blank else "")
-                    for part in sentence.dutch
-                )
+                return self.write(sentence, values)
         return None
 
     def values(self, sentence: Sentence, number: int, text: str, at: int) -> dict[str, str] | None:
