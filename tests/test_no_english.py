@@ -2,6 +2,8 @@
 
 import re
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import openpyxl
@@ -109,6 +111,15 @@ def test_explain_speaks_dutch_if_asked(nwo, stored):
     assert nwo("explain", stored, "b").out.startswith("Tree b: ")
     with pytest.raises(InputError, match="'nl' or 'en'"):
         explain_object(stored, "b", "de")
+
+
+def test_explain_and_the_sheet_say_that_a_result_is_a_trial(nwo, stored, tmp_path):
+    assert "trial" not in explain_object(stored, "b")
+    with closing(sqlite3.connect(stored)) as database, database:
+        database.execute("INSERT INTO run_info (key, value) VALUES ('taken_as_removed', '[\"a\"]')")
+    assert "Dit is een proefberekening" in explain_object(stored, "b", "nl")
+    nwo("explain", stored, "b", "--page", tmp_path / "b.html", "--language", "nl")
+    assert "niet de dijk zoals die is: a.</p>" in (tmp_path / "b.html").read_text("utf-8")
 
 
 def test_a_dutch_workbook_has_dutch_sentences_and_explains_its_codes(stored, tmp_path):

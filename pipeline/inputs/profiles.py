@@ -18,7 +18,7 @@ from pipeline.inputs.project import ProfileFile
 from pipeline.inputs.roles import Reading, find_files, tables
 from pipeline.readers.vrtool import is_vrtool
 from pipeline.support.messages import profiles as say
-from pipeline.support.messages.places import some
+from pipeline.support.messages.places import some, span
 
 _DISORDER_M = 0.1
 _PAST_END_M = 25.0  # a located profile further past the end of a line is of another dike
@@ -201,6 +201,6 @@ def _from_the_line(
         )
     if crest.notna().any():
         told = say.ZERO_OF_VRTOOL if of_vrtool else say.ZERO_OF_TABLE
-        message = told(source=source, low=crest.min() + 0, high=crest.max() + 0)
+        message = told(source=source, span=span(crest.min(), crest.max(), decimals=1))
         reading.issues.add("warning" if of_vrtool else "info", message)
     return offsets

@@ -20,6 +20,7 @@ from pipeline.stages.sections import Sections
 from pipeline.support.issues import Issues
 from pipeline.support.messages import dikes as say
 from pipeline.support.messages import profiles as say_of_profiles
+from pipeline.support.messages.places import span
 from pipeline.support.workers import Spread
 
 _GAP_STEP_M = 5.0
@@ -171,5 +172,5 @@ def _report_gaps(traject: str, gaps: Gaps, issues: Issues) -> None:
         (gaps.lacking, say.LINE_MISSING()),
     ):
         for first, stop in zip(*runs(where), strict=True):
-            start, end = gaps.chainage[first], gaps.chainage[stop - 1]
-            issues.add("warning", say.UNKNOWN_ZONES(traject=traject, start=start, end=end, why=why))
+            along = span(gaps.chainage[first], gaps.chainage[stop - 1])
+            issues.add("warning", say.UNKNOWN_ZONES(traject=traject, span=along, why=why))

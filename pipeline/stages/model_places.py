@@ -18,6 +18,7 @@ from geo.dike import LINE_TYPES
 from pipeline.inputs.geotechnics import MARK_ROLES
 from pipeline.stages.shapes import SectionShape
 from pipeline.support.messages import models as say
+from pipeline.support.messages.places import span
 
 
 @dataclass(frozen=True)
@@ -85,8 +86,7 @@ def other_shape(
     return say.OF_OTHER_SHAPE(
         mechanism=mechanism,
         section=section,
-        start=there["chainage"].min(),
-        end=there["chainage"].max(),
+        span=span(there["chainage"].min(), there["chainage"].max()),
         dike=_in_numbers(height.median() if len(height) else np.nan, there[side].median()),
         model=scenario.name,
         theirs=_in_numbers(scenario.height, width),

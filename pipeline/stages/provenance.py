@@ -47,6 +47,9 @@ def run_info(project: Project, inputs: Inputs, catalogue: pd.DataFrame) -> pd.Da
         info["critical_discharges"] = json.dumps(own)
     if project.measures.without:
         info["taken_as_removed"] = json.dumps(project.measures.without, ensure_ascii=False)
+    primary = (traject for traject in project.trajects if not traject.ipo_class)
+    if unstated := [each.id for each in primary if "load_event" not in each.model_fields_set]:
+        info["load_event_assumed"] = json.dumps(unstated, ensure_ascii=False)
     info |= {f"report:{key}": str(value) for key, value in project.report if value}
     files = {"project": [project.path]} | inputs.files
     info |= _fingerprints(files)

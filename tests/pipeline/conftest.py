@@ -7,6 +7,12 @@ from playwright.sync_api import sync_playwright
 from pipeline import run_project
 from tests.pipeline.worked_example import write_case
 
+# Chromium loads pages of its own for each new window, which cost as much as a report does.
+_BARE_WINDOWS = (
+    "--disable-features="
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,SpareRendererForSitePerProcess"
+)
+
 
 @pytest.fixture(scope="session")
 def browser():
@@ -14,7 +20,7 @@ def browser():
     if not path:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is absent")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        yield playwright.chromium.launch(executable_path=path, args=[_BARE_WINDOWS])
 
 
 @pytest.fixture(scope="session")

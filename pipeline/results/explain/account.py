@@ -17,6 +17,8 @@ _WIDTH, _LABEL_WIDTH = 100, 14
 def account(database: sqlite3.Connection, kind: str, row: Row, say: Wording) -> str:
     key = {"object_type": kind, "object_id": row["object_id"]}
     lines = [f"{say.name(kind).title()} {row['object_id']}: {say.name(row['verdict'])}"]
+    if rows(database, "run_info", key="taken_as_removed"):
+        lines.append(_step(say, "warning", say("trial")))
     lines += [_step(say, *step) for step in _of_object(kind, row, say)]
     for issue in rows(database, "issues", **key):
         lines.append(_step(say, issue["severity"], say.sentences(issue["message"])))

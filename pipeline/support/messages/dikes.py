@@ -44,8 +44,8 @@ LINE_MISSING = Sentence(
     "een kruin- of teenlijn ontbreekt. Teken die, of geef het traject een vast profiel (`profile`)",
 )
 UNKNOWN_ZONES = Sentence(
-    "Traject {traject}, chainage {start:.0f} to {end:.0f} m has unknown zones: {why:text}.",
-    "Traject {traject}, metrering {start} tot {end} m heeft onbekende zones: {why}.",
+    "Traject {traject}, chainage {span:value} m has unknown zones: {why:text}.",
+    "Traject {traject}, metrering {span} m heeft onbekende zones: {why}.",
 )
 BY_M_VALUES = Sentence(
     "{source:name}: its chainage is read by the M values of traject {traject}, {first:g} to "

@@ -143,9 +143,9 @@ LANDMARKS_IN_DOUBT = Sentence(
 )
 OF_OTHER_SHAPE = Sentence(
     "The model of {mechanism} section '{section}' differs much from the measured profile, near "
-    "chainage {start:.0f} to {end:.0f} m. The dike has {dike:text}, and {model} has {theirs:text}. "
+    "chainage {span:value} m. The dike has {dike:text}, and {model} has {theirs:text}. "
     "Objects there are placed both from its crest and from its toe. Their sheets draw both shapes.",
-    "Het model van {mechanism}-vak '{section}' wijkt rond metrering {start} tot {end} m sterk af "
+    "Het model van {mechanism}-vak '{section}' wijkt rond metrering {span} m sterk af "
     "van het gemeten profiel. De dijk heeft {dike}, en {model} heeft {theirs}. Objecten zijn daar "
     "zowel vanaf de kruin als vanaf de teen geplaatst. Hun objectbladen tonen beide vormen.",
 )

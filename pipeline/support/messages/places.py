@@ -18,7 +18,14 @@ AND_MORE = Name(
     "{names:names} and {count:d} more",
     "{names} en nog {count}",
 )
+FROM_TO = Name("{low:number} to {high:number}", "{low} tot {high}")
 ABOUT_FILE = Sentence("{path}: {problem:text}", "{path}: {problem}")
+
+
+def span(low: float, high: float, decimals: int = 0) -> str:
+    """As "3 to 5"; one number if both round to it."""
+    first, last = (f"{value:z.{decimals}f}" for value in (low, high))
+    return first if first == last else FROM_TO(low=first, high=last)
 
 
 def some(names: Iterable[object]) -> str:

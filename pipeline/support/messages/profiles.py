@@ -28,17 +28,17 @@ NOT_AT_THEIR_SECTIONS = Sentence(
 )
 ZERO_OF_TABLE = Sentence(
     "{source:name}: its distances are taken as offsets from the reference line, which puts the "
-    "outer crest at {low:.1f} to {high:.1f} m. If it lies elsewhere, state `outer_crest`.",
-    "{source}: de afstanden gelden vanaf de referentielijn, zodat de buitenkruin op {low} tot "
-    "{high} m ligt. Ligt die elders, geef dan `outer_crest` op.",
+    "outer crest at {span:value} m. If it lies elsewhere, state `outer_crest`.",
+    "{source}: de afstanden gelden vanaf de referentielijn, zodat de buitenkruin op {span} m "
+    "ligt. Ligt die elders, geef dan `outer_crest` op.",
 )
 ZERO_OF_VRTOOL = Sentence(
     "{source:name}: VRTOOL does not store where its profiles lie across the dike. Their 0 is taken "
-    "to lie on the reference line, which puts the outer crest at {low:.1f} to {high:.1f} m, unless "
+    "to lie on the reference line, which puts the outer crest at {span:value} m, unless "
     "a crest line is known. Check the layer `zones`, and state that offset as `outer_crest`: -3 "
     "for a line in the middle of a crest of 6 m.",
     "{source}: VRTOOL bewaart niet waar de profielen dwars op de dijk liggen. Hun 0 is op de "
-    "referentielijn gelegd, zodat de buitenkruin op {low} tot {high} m ligt, tenzij een kruinlijn "
+    "referentielijn gelegd, zodat de buitenkruin op {span} m ligt, tenzij een kruinlijn "
     "bekend is. Controleer de laag Zones, en geef die afstand op als `outer_crest`: -3 voor een "
     "lijn midden op een kruin van 6 m.",
 )

@@ -4,6 +4,7 @@ Each is one file that works offline. What is to be signed is plain HTML; a scrip
 from tables that are packed into the page.
 """
 
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ from pipeline.writers.report.answer import SCALE_WIDTH
 from pipeline.writers.report.data import page_data, page_words
 from pipeline.writers.report.findings import findings
 from pipeline.writers.report.map_data import map_settings
-from pipeline.writers.report.wording import Wording
+from pipeline.writers.report.wording import Wording, ids_in
 
 _SCRIPTS = ("data.js", "sheet.js", "load_lines.js")
 _MAP_SCRIPTS = ("map_tiles.js", "map_stretches.js", "map_labels.js", "map.js")
@@ -45,6 +46,7 @@ def write_report(
         given=basis.title_block(info, say),
         assumptions=basis.assumptions(layers, info, say),
         inputs=basis.inputs(layers["run_info"], say),
+        record=basis.record(info, say),
         scale_width=SCALE_WIDTH,
         present=set(layers),
         data=page_data(layers, info["language"]),
@@ -61,20 +63,25 @@ def write_sheets(path: Path, layers: dict[str, pd.DataFrame], language: str | No
     language = language or info["language"]
     scripts = [*map(_own, _SCRIPTS), Markup("loaded.then(showAllSheets);")]
     data = page_data(layers, language, with_map=False)
-    render(path, "sheet.html", language, info=info, data=data, scripts=scripts)
+    trial = ids_in(info, "taken_as_removed")
+    render(path, "sheet.html", language, info=info, trial=trial, data=data, scripts=scripts)
 
 
 def render(path: Path, template: str, language: str, **values: Any) -> None:
+    values |= {"language": language, "w": page_words(language), "verdicts": legends.VERDICTS}
+    page = _environment(language).get_template(template).render(values)
+    path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
+
+
+@cache  # it keeps the templates that it has compiled
+def _environment(language: str) -> Environment:
     environment = Environment(
         loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined
     )
     environment.filters["count"] = lambda n: f"{n:,}".replace(",", "." if language == "nl" else ",")
     environment.filters["css_text"] = _css_text
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
-    page = environment.get_template(template).render(
-        language=language, w=page_words(language), verdicts=legends.VERDICTS, **values
-    )
-    path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
+    return environment
 
 
 def _css_text(text: str) -> Markup:

@@ -10,7 +10,7 @@ import pandas as pd
 from assessment.assembly.traject import whole_length
 from pipeline.support.words import words
 from pipeline.writers.report.answer import one_in
-from pipeline.writers.report.wording import UNKNOWN, Wording
+from pipeline.writers.report.wording import UNKNOWN, Wording, ids_in
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,7 @@ class Input:
     files: str
     changed: str
     remarks: list[str]
+    fingerprint: str
 
 
 def title_block(info: pd.Series, say: Wording) -> dict[str, str]:
@@ -40,11 +41,14 @@ def assumptions(
         "method": [say(f"assumed.{kind}") for kind, is_there in kinds.items() if is_there]
         + [say("assumed.unofficial")],
         "norms": [
-            _norms(traject, layers["sections"], say) for traject in trajects.to_dict("records")
+            _norms(traject, layers["sections"], info, say)
+            for traject in trajects.to_dict("records")
         ],
         "reach": [say("assumed.reach", crs=info["crs"], **settings)],
         "bounds": [say("assumed.bounds", **settings)],
     }
+    if ids := ids_in(info, "load_event_assumed"):
+        said["norms"].append(say("assumed.load_event", ids=say.listed(ids)))
     if "found_lines" in layers:
         said["reach"].append(say("assumed.found_lines"))
     if "calculated" in layers:
@@ -55,7 +59,7 @@ def assumptions(
     return said
 
 
-def _norms(traject: dict, sections: pd.DataFrame, say: Wording) -> str:
+def _norms(traject: dict, sections: pd.DataFrame, info: pd.Series, say: Wording) -> str:
     blanks = {"traject": traject["traject"], "length": say.length(whole_length(traject))}
     if pd.notna(traject["ipo_class"]):
         return say("assumed.ipo_class", ipo_class=traject["ipo_class"], **blanks)
@@ -63,9 +67,12 @@ def _norms(traject: dict, sections: pd.DataFrame, say: Wording) -> str:
         "assumed.norms",
         signal=one_in(traject["signal_norm"], say.language, digits=6),
         limit=one_in(traject["lower_limit"], say.language, digits=6),
-        load=words(say.language)["values"][traject["load_event"]],
         **blanks,
     )
+    if traject["traject"] not in ids_in(info, "load_event_assumed"):
+        norms += " " + say(
+            "assumed.load", load=words(say.language)["values"][traject["load_event"]]
+        )
     own = sections.loc[sections["traject"] == traject["traject"], ["mechanism", "omega", "N"]]
     shares = [
         f"{mechanism} ω\xa0=\xa0{say.factor(omega)}, N\xa0=\xa0{say.factor(n)}"
@@ -109,23 +116,48 @@ def _assembly(settings: dict, say: Wording) -> Iterator[str]:
 def inputs(run_info: pd.DataFrame, say: Wording) -> list[Input]:
     """Blocks of sections that read the same files share a row."""
     info, changed = run_info.set_index("key")["value"], run_info.attrs.get("changed", {})
-    mechanisms: dict[tuple[str, str, tuple[str, ...]], list[str]] = {}
+    alike: dict[tuple[str, ...], list[str]] = {}
     for name, described in _with_prefix(info, "input:").items():
-        role, *mechanism = name.split()
-        mechanisms.setdefault((role, described, tuple(changed.get(name, ()))), []).extend(mechanism)
-    return [
-        _input(say(f"inputs.{role}", mechanisms=", ".join(codes)), json.loads(described), days, say)
-        for (role, described, days), codes in mechanisms.items()
-    ]
+        fingerprint = info.get(f"fingerprint:{name}", "")
+        alike.setdefault((name.split()[0], described, fingerprint), []).append(name)
+    return [_input(names, info, changed.get(names[0], []), say) for names in alike.values()]
 
 
-def _input(what: str, described: dict, days: tuple[str, ...], say: Wording) -> Input:
+def _input(names: list[str], info: pd.Series, days: list[str], say: Wording) -> Input:
+    """`names` are one role, such as "trees"; or one for each mechanism, as "sections STBI"."""
+    role, codes = names[0].split()[0], [name.split()[-1] for name in names]
+    described = json.loads(info[f"input:{names[0]}"])
     files = say.listed(described["names"])
     if described["files"] > len(described["names"]):
         files = say("small.files", n=described["files"], names=files)
-    changed = " – ".join(say.day(day) for day in dict.fromkeys(days))
-    remarks = [say(f"left_out.{why}", n=n) for why, n in described["left_out"].items()]
-    return Input(what, files, changed or UNKNOWN, remarks)
+    return Input(
+        what=say(f"inputs.{role}", mechanisms=", ".join(codes)),
+        files=files,
+        changed=" – ".join(say.day(day) for day in dict.fromkeys(days)) or UNKNOWN,
+        remarks=[say(f"left_out.{why}", n=n) for why, n in described["left_out"].items()],
+        fingerprint=info.get(f"fingerprint:{names[0]}", ""),
+    )
+
+
+def record(info: pd.Series, say: Wording) -> dict[str, str]:
+    """The versions and settings of the run, by their labels. What is not set is left out."""
+    settings = json.loads(info["settings"])
+    settings |= settings.pop("assembly") | (settings.pop("inspection") or {})
+    own_catalogue = info["catalogue"].partition(", with ")[2]
+    values = {
+        **info[["program_version", "format_version", "crs"]],
+        **{key: info[key].replace(",", ", ") for key in ("mechanisms", "mechanisms_not_assessed")},
+        "taken_as_removed": ", ".join(ids_in(info, "taken_as_removed")),
+        "catalogue": say("chosen.own" if own_catalogue else "chosen.built_in", name=own_catalogue),
+        **{key: _setting(value, say) for key, value in settings.items() if value is not None},
+    }
+    return {say(f"record.{key}"): value for key, value in values.items() if value}
+
+
+def _setting(value: str | bool | float, say: Wording) -> str:
+    if isinstance(value, str | bool):
+        return say(f"chosen.{str(value).lower()}")
+    return say.number(value, ",.6g")
 
 
 def _with_prefix(info: pd.Series, prefix: str) -> dict[str, str]:

@@ -14,10 +14,9 @@ from pipeline.support.dutch import in_dutch
 from pipeline.support.words import words
 from pipeline.writers import legends
 from pipeline.writers.entry_names import name_entries
-from pipeline.writers.report.grounds import high_r
+from pipeline.writers.report.grounds import KEY, high_r
 from pipeline.writers.report.map_data import map_tables
 
-_KEY = ["object_type", "object_id"]
 _OF_OBJECT = """verdict risk_class governing_mechanism mechanisms_not_assessed traject chainage_m
     offset_m ground_level_m crest_width_m inner_slope outer_slope retaining_height_m"""
 _OF_KIND = {
@@ -88,15 +87,15 @@ def page_data(
     layers: dict[str, pd.DataFrame], language: str, with_map: bool = True
 ) -> dict[str, Any]:
     objects = _objects(layers)
-    index = pd.MultiIndex.from_frame(objects[_KEY])
-    profiles = layers["profiles"].set_index(_KEY).reindex(index)
+    index = pd.MultiIndex.from_frame(objects[KEY])
+    profiles = layers["profiles"].set_index(KEY).reindex(index)
     tables = {
-        "objects": objects.drop(columns="geometry").join(profiles.filter(_OF_PROFILE), on=_KEY)
+        "objects": objects.drop(columns="geometry").join(profiles.filter(_OF_PROFILE), on=KEY)
     }
     for name in _TABLES.keys() & layers.keys():
         tables[name] = pd.DataFrame(layers[name]).filter(_TABLES[name].split())
         if name in _PER_OBJECT:
-            tables[name]["object"] = index.get_indexer(pd.MultiIndex.from_frame(layers[name][_KEY]))
+            tables[name]["object"] = index.get_indexer(pd.MultiIndex.from_frame(layers[name][KEY]))
     tables["results"]["high_r"] = high_r(layers["results"])
     tables["catalogue"]["in_use"] = tables["catalogue"]["id"].isin(
         set(tables["results"]["event_tree"].unique())

@@ -1,6 +1,5 @@
 """All that the report says of a result, counted once."""
 
-import json
 from dataclasses import dataclass
 
 import pandas as pd
@@ -10,9 +9,11 @@ from pipeline.support.dutch import in_dutch
 from pipeline.support.messages import report as say
 from pipeline.support.words import words
 from pipeline.writers.report.answer import Flooding, floodings
-from pipeline.writers.report.grounds import KEY, Passes, passes
+from pipeline.writers.report.grounds import KEY, Passes, on_estimated_chances, passes
 from pipeline.writers.report.omissions import Omissions, omissions
+from pipeline.writers.report.own_verdicts import OwnVerdicts, own_verdicts
 from pipeline.writers.report.problems import problems
+from pipeline.writers.report.wording import ids_in
 
 UNDECIDED = ["assess_further", "no_reference"]
 _OF_OBJECT = ["object_id", "verdict", "governing_mechanism", "traject", "chainage_m", "fragile"]
@@ -23,11 +24,13 @@ class Findings:
     assessed: list[str]  # mechanisms
     left_out: list[str]
     trial: list[str]  # the ids that are taken as removed
+    load_assumed: list[str]  # the trajects that state no load event
     trajects: pd.DataFrame
     counts: pd.DataFrame  # per verdict: `tree`, `building` and `total`
     by_mechanism: pd.DataFrame  # per verdict, a column per mechanism
-    overruled: dict[str, int]  # objects, by their verdict once the engineer's own count
+    own: OwnVerdicts
     failing: pd.DataFrame  # the results that are insufficient, along the dike
+    failing_on_estimate: int  # objects of which each of those has a model-estimated chance
     undecided: pd.DataFrame  # the objects that are open, along the dike
     waiting: list[dict]  # per `verdict` and `reason`: the number of results by `mechanisms`
     beyond_survey: dict[str, int]  # open objects that wait for `review`, and for `calculations`
@@ -46,18 +49,21 @@ def findings(layers: dict[str, pd.DataFrame], info: pd.Series) -> Findings:
     )
     counts = _per_verdict(objects, "object_type", ["tree", "building"])
     failing = results[results["verdict"] == "insufficient"]
+    is_estimated = on_estimated_chances(failing)
     undecided = objects[objects["verdict"].isin(UNDECIDED)]
     waits = undecided[KEY].merge(results[[*KEY, "waits_for"]].dropna())
     measures = layers.get("measures", pd.DataFrame(columns=[*KEY, "action"]))
     return Findings(
         assessed=assessed,
         left_out=left_out,
-        trial=json.loads(info.get("taken_as_removed", "[]")),
+        trial=ids_in(info, "taken_as_removed"),
+        load_assumed=ids_in(info, "load_event_assumed"),
         trajects=layers["trajects"],
         counts=counts.assign(total=counts.sum(axis=1)),
         by_mechanism=_per_verdict(results, "mechanism", assessed),
-        overruled=_overruled(layers),
+        own=own_verdicts(layers),
         failing=objects[[*KEY, "chainage_m"]].merge(failing),
+        failing_on_estimate=int(is_estimated.groupby([failing[c] for c in KEY]).all().sum()),
         undecided=undecided,
         waiting=_waiting(results, language),
         beyond_survey={
@@ -82,13 +88,6 @@ def _objects(layers: dict[str, pd.DataFrame]) -> pd.DataFrame:
     ]
     objects = pd.concat(parts, ignore_index=True).astype(dict.fromkeys(KEY, "str"))
     return objects.sort_values(["traject", "chainage_m"], kind="stable")
-
-
-def _overruled(layers: dict[str, pd.DataFrame]) -> dict[str, int]:
-    if "overrides" not in layers:  # a column of that name would then be the user's
-        return {}
-    own = [v for name in ("trees", "buildings") for v in layers[name]["override_verdict"].dropna()]
-    return {verdict: own.count(verdict) for verdict in VERDICTS if verdict in own}
 
 
 def _per_verdict(rows: pd.DataFrame, column: str, values: list[str]) -> pd.DataFrame:

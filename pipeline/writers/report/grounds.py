@@ -14,7 +14,8 @@ _OF_RESULT = [
 ]
 # Both run from the firmest to the weakest.
 _GROUNDS = ("requirement", "risk_class", "rule", "judgement", "same_category")
-_SOURCES = ("supplied", "calculated", "qualitative", "rule", "user", "published", "default")
+_NUMERICAL = ("supplied", "calculated")
+_SOURCES = (*_NUMERICAL, "qualitative", "rule", "user", "published", "default")
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Passes:
     # mechanism, also those of an object that does not pass on another.
     by_ground: pd.DataFrame
     by_source: pd.DataFrame
+    on_estimated_chances: int  # of those that are calculated or supplied on every mechanism
     at_high_r: pd.DataFrame  # of each that has one, the result with the highest r; highest first
     high_r_in_same_category: pd.Series  # likewise its r, of the passes on that ground
     in_weak_section: int  # one that does not meet its requirement without objects
@@ -37,6 +39,12 @@ def high_r(results: pd.DataFrame) -> pd.Series:
     return r.where((results["verdict"] == "sufficient") & (risk_class(r) == RISK_CLASSES[-1]))
 
 
+def on_estimated_chances(results: pd.DataFrame) -> pd.Series:
+    """Whether a calculated or supplied r weighs its situations by model-estimated chances."""
+    is_calculated = results["detailed_method"].isin(_NUMERICAL) & results["r_detailed"].notna()
+    return is_calculated & (results["basis"] == "default")
+
+
 def passes(layers: dict[str, pd.DataFrame], objects: pd.DataFrame) -> Passes:
     results = layers["results"]
     rows = results.loc[results["verdict"] == "sufficient", [*KEY, *_OF_RESULT]]
@@ -46,10 +54,14 @@ def passes(layers: dict[str, pd.DataFrame], objects: pd.DataFrame) -> Passes:
     highest = passed.dropna(subset="high_r").sort_values("high_r", ascending=False, kind="stable")
     same = highest[highest["passes_by"] == "same_category"]
     is_weak = passed["category_ref"].isin(set(CATEGORIES) - set(MEETING_REQUIREMENT))
+    each = passed.assign(
+        numerical=passed["source"].isin(_NUMERICAL), estimated=on_estimated_chances(passed)
+    ).groupby(KEY)
     columns = ["objects", *results["mechanism"].unique()]
     return Passes(
         by_ground=_tally(rows, passed, "passes_by", _GROUNDS).filter(columns),
         by_source=_tally(rows, passed, "source", _SOURCES).filter(columns),
+        on_estimated_chances=int((each["numerical"].all() & each["estimated"].any()).sum()),
         at_high_r=highest.drop_duplicates(KEY),
         high_r_in_same_category=same.drop_duplicates(KEY)["high_r"],
         in_weak_section=len(passed[is_weak].drop_duplicates(KEY)),

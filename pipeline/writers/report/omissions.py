@@ -1,5 +1,6 @@
 """What the assessment does not cover, and which input it did not use."""
 
+import json
 from dataclasses import dataclass
 
 import numpy as np
@@ -70,6 +71,7 @@ class Omissions:
     gaps: list[Gap]
     unknown_zone: int  # objects
     out_of_reach: int
+    filtered_out: int  # rows of trees and buildings, by a `where` in the project file
     may_lack_objects: bool
     models: ModelUse
     models_unread: bool  # there are others than those, which are missing or left out
@@ -101,6 +103,7 @@ def omissions(
         gaps=[gap for gap in gaps if gap.length_m > GAP_M],
         unknown_zone=len(results[results["zone"] == "unknown"].drop_duplicates(KEY)),
         out_of_reach=int(objects["zone"].eq("outside").sum()),
+        filtered_out=_filtered_out(layers["run_info"]),
         may_lack_objects=any(problem.is_any_of(_OBJECTS_MAY_LACK) for problem in about_input),
         models=_model_use(layers["models"], layers["sections"])
         if "models" in layers
@@ -110,6 +113,11 @@ def omissions(
         about_input=about_input,
         other_problems=others,
     )
+
+
+def _filtered_out(run_info: pd.DataFrame) -> int:
+    inputs = run_info.loc[run_info["key"].str.startswith("input:"), "value"]
+    return sum(json.loads(described)["left_out"].get("where", 0) for described in inputs)
 
 
 def _gap(sections: pd.DataFrame, traject: dict, mechanism: str) -> Gap:

@@ -33,6 +33,12 @@ def lead(found: Findings, say: Wording) -> str:
     return say("lead.whole", n=total.sum(), parts=parts)
 
 
+def stricter(found: Findings, say: Wording) -> str:
+    """The warning beside counts and colours that are milder than the engineer's own verdict."""
+    ids = found.own.stricter
+    return say("summary.stricter", n=len(ids), ids=say.listed(ids, _MOST_NAMES))
+
+
 def summary(found: Findings, say: Wording) -> dict[str, list[str]]:
     """The sentences under each heading. A heading with nothing to say is left out."""
     parts = {
@@ -56,10 +62,14 @@ def _scope(found: Findings, say: Wording) -> Iterator[str]:
             length=say.length(found.trajects["length_m"].sum()),
             mechanisms=say.mechanisms(found.assessed),
         )
-    if found.overruled:
+    if ids := found.load_assumed:
+        yield say("summary.load_event", ids=say.listed(ids, _MOST_NAMES))
+    if own := found.own.verdicts:
         names = page_words(say.language)["values"]
-        parts = [f"{names[verdict]}: {say.number(n)}" for verdict, n in found.overruled.items()]
-        yield say("summary.overruled", n=sum(found.overruled.values()), parts=", ".join(parts))
+        parts = [f"{names[verdict]}: {say.number(n)}" for verdict, n in own.items()]
+        yield say("summary.overruled", n=sum(own.values()), parts=", ".join(parts))
+    if found.own.not_counting:
+        yield say("summary.not_counting", n=found.own.not_counting)
 
 
 def _insufficient(found: Findings, say: Wording) -> Iterator[str]:
@@ -73,6 +83,8 @@ def _insufficient(found: Findings, say: Wording) -> Iterator[str]:
         objects=say.objects(trees, buildings),
         mechanisms=", ".join(f"{code}: {say.number(n)}" for code, n in counts[counts > 0].items()),
     )
+    if found.failing_on_estimate:
+        yield say("summary.estimated_chances", n=found.failing_on_estimate)
     regional = found.trajects.dropna(subset="ipo_class")["traject"]
     if found.failing["traject"].isin(regional).any():
         yield say("summary.insufficient_regional")
@@ -113,6 +125,8 @@ def _passes(found: Findings, say: Wording) -> Iterator[str]:
             counts = table["objects"].sort_values(ascending=False, kind="stable")
             parts = [say(f"by_{key}.{name}", n=n) for name, n in counts[counts > 0].items()]
             yield say(f"summary.by_{key}", n=sufficient, parts="; ".join(parts))
+    if passes.on_estimated_chances:
+        yield say("summary.estimated_chances", n=passes.on_estimated_chances)
     if len(passes.at_high_r):
         yield high_passes(passes, say)
     if passes.in_weak_section:
@@ -134,6 +148,8 @@ def _omissions(found: Findings, say: Wording) -> Iterator[str]:
     omitted, counts = found.omissions, found.counts.sum()
     if counts["total"]:
         yield from (say(f"summary.no_{kind}") for kind in ("tree", "building") if not counts[kind])
+    if omitted.filtered_out:
+        yield say("summary.filtered_out", n=omitted.filtered_out)
     if omitted.may_lack_objects:
         yield say("summary.may_lack_objects")
     lengths = {
@@ -171,6 +187,9 @@ def _next_steps(found: Findings, say: Wording) -> Iterator[str]:
     order = [action for action in ("remove", "prune", "examine") if action in found.actions]
     if parts := [say(f"actions.{action}", n=found.actions[action]) for action in order]:
         yield say("summary.measures", parts=say.listed(parts))
+    others = found.omissions.other_problems
+    if serious := sum(problem.count for problem in others if problem.severity != "info"):
+        yield say("summary.warnings", n=serious)
 
 
 def places_of(objects: int, sections: int, say: Wording) -> str:

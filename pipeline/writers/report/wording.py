@@ -1,5 +1,6 @@
 """The words and numbers of a page, in English or Dutch."""
 
+import json
 from collections.abc import Iterable
 from datetime import date
 from numbers import Integral
@@ -10,6 +11,11 @@ import pandas as pd
 from pipeline.support.words import words
 
 UNKNOWN = "–"
+
+
+def ids_in(info: pd.Series, key: str) -> list[str]:
+    """Those that `run_info` lists under a key that it need not have."""
+    return json.loads(info.get(key, "[]"))
 
 
 class PageWording:
@@ -24,7 +30,8 @@ class PageWording:
         return text.translate(str.maketrans(",.", ".,")) if self.language == "nl" else text
 
     def km(self, start_m: float, end_m: float) -> str:
-        return "–".join(self.number(m / 1000, ".2f") for m in (start_m, end_m))
+        spec = ".2f" if end_m - start_m > 10 else ".3f"  # or both ends could be the same
+        return "–".join(self.number(m / 1000, spec) for m in (start_m, end_m))
 
 
 class Wording(PageWording):

@@ -15,7 +15,7 @@ from pipeline.support.dutch import in_dutch, recognise
 from pipeline.writers import legends
 from pipeline.writers.report.answer import one_in
 from pipeline.writers.report.data import SENTENCE_COLUMNS
-from tests.pipeline.worked_example import pit, write_case
+from tests.pipeline.worked_example import write_case
 
 AWKWARD = ["</script>", "=1+1", "O'Neill & Zn", "één", "<img src=x onerror=alert(1)>", "tree"]
 
@@ -144,9 +144,8 @@ def test_a_sheet_draws_a_given_profile_and_says_so(page, nwo, tmp_path):
     expect(page.locator(".facts")).to_contain_text("Retaining height (m)8.00")
 
 
-def test_the_sheet_of_the_worked_example(page, nwo, tmp_path):
-    result = run_project(write_case(tmp_path, calculations=[pit(2, 5.33e-4)]), outputs=["gpkg"])
-    open_sheet(page, nwo, result.files[0], "a", tmp_path / "a.html")
+def test_the_sheet_of_the_worked_example(page, nwo, worked_run, tmp_path):
+    open_sheet(page, nwo, worked_run.files[0], "a", tmp_path / "a.html")
     expect(page.locator(".sum")).to_contain_text("1.1078")
     expect(page.locator(".sheet")).to_contain_text("Basis: published")
     chances = page.locator("table > tr td:nth-child(3)").all_text_contents()

@@ -1,5 +1,6 @@
 """The report that is signed: its figures against counts by hand, its words, and its print."""
 
+import json
 import os
 import re
 import sqlite3
@@ -15,12 +16,13 @@ import pytest
 from assessment.sentences import Name
 from pipeline import InputError, run_project
 from pipeline.inputs.draft import write_draft
-from pipeline.inputs.project import load_project
+from pipeline.inputs.project import Assembly, Inspection, Settings, load_project
 from pipeline.support.alike import split_values
-from pipeline.support.dutch import declared
-from pipeline.support.messages import models, objects, reading, sections
+from pipeline.support.dutch import declared, recognise
+from pipeline.support.messages import dikes, models, objects, reading, sections
+from pipeline.support.messages.places import span
 from pipeline.support.words import words
-from pipeline.writers.report import summary, write_report
+from pipeline.writers.report import basis, summary, write_report
 from pipeline.writers.report.answer import floodings
 from pipeline.writers.report.findings import findings
 from pipeline.writers.report.problems import problems
@@ -111,7 +113,8 @@ def test_every_figure_of_the_summary_is_that_counted_by_hand(layers):
     ):
         assert figure in said["passes"]
     assert said["omissions"] == (
-        "The input holds no buildings. There is no section with a result over 18.8 km (STBI). "
+        "The input holds no buildings. A filter in the project file leaves out 1 tree or building. "
+        "There is no section with a result over 18.8 km (STBI). "
         "Of 1 object the zone of the dike is not known."
     )
     assert "1 open object waits for a calculation made elsewhere." in said["next"]
@@ -125,12 +128,54 @@ def test_every_figure_of_the_summary_is_that_counted_by_hand(layers):
     )
 
 
-def test_an_own_verdict_is_told_beside_the_counts(layers):
+def test_an_own_verdict_is_told_beside_the_counts_and_a_worse_one_by_name(layers, tmp_path):
     own = layers["trees"]["object_id"].map({"same": "insufficient", "waits": "sufficient"})
     layers["trees"]["override_verdict"], layers["buildings"]["override_verdict"] = own, None
     assert "own verdict" not in told(layers)["scope"]  # the user's column
-    said = told(layers | {"overrides": pd.DataFrame()})
-    assert said["scope"].endswith("own verdict (insufficient: 1, sufficient: 1).")
+    layers["overrides"] = pd.DataFrame({"status": ["active", "active", "lapsed"]})
+    text = written(layers, tmp_path)
+    assert "own verdict (insufficient: 1, sufficient: 1). 1 own verdict does not count" in text
+    # On the first page, and under the map.
+    assert text.count("An engineer's own verdict on same is worse than the computed one.") == 2
+
+
+def test_a_calculated_verdict_says_if_its_chances_are_model_estimated(layers):
+    assert "model-estimated" not in str(told(layers))  # the published entry
+    said = told(layers | {"results": layers["results"].assign(basis="default")})
+    assert "For 1 the influence is calculated or supplied, but the chance" in said["insufficient"]
+    assert "For 2 the influence is calculated or supplied, but the chance" in said["passes"]
+
+
+def test_a_load_event_that_is_not_stated_is_said_to_be_assumed(run, demo_run):
+    assumed, stated = (text_of(each.files[1]) for each in (run, demo_run))
+    assert "A storm surge is assumed for 14-2, since no load is stated." in assumed
+    assert "For 14-2 the project file states no governing load, so a storm surge" in assumed
+    assert "The governing load is" not in assumed
+    assert "The governing load is a storm surge." in stated and "surge is assumed" not in stated
+
+
+def test_every_setting_has_a_dutch_label_in_the_annex(layers):
+    given = Settings(lines_from_terrain=False).model_dump() | {
+        "assembly": Assembly(cap=2.5).model_dump(),
+        "inspection": dict.fromkeys(Inspection.model_fields, 0.5),
+    }
+    changed = with_info(layers, settings=json.dumps(given), catalogue="built-in, with eigen.toml")
+    record = basis.record(changed["run_info"].set_index("key")["value"], Wording("nl"))
+    assert english_in(*record, *record.values()) == []
+    assert record["Maximum van dat lengte-effect"] == "2,5"
+    assert record["Lijnen uit het hoogtemodel"] == "nee"
+    assert record["Catalogus van faalpadenbomen"] == "ingebouwd, met eigen.toml"
+
+
+def test_a_short_stretch_is_never_from_a_number_to_itself():
+    def told_of(start, end):
+        why = dikes.LINE_MISSING()
+        return recognise(dikes.UNKNOWN_ZONES(traject="a", span=span(start, end), why=why))
+
+    assert "metrering 2456 m heeft" in told_of(2455.8, 2456.3)
+    assert "metrering 2456 tot 2458 m heeft" in told_of(2455.8, 2458.1)
+    assert span(-0.04, 0.04, decimals=1) == "0.0"
+    assert Wording("nl").km(9911, 9914) == "9,911–9,914"
 
 
 def test_an_object_counts_once_by_its_weakest_pass_and_only_if_it_passes_all(layers):
@@ -218,10 +263,12 @@ def test_the_title_block_and_the_inputs_are_in_words(run):
     assert f"Status {AWKWARD} Date 1 December 2026" in text
     assert "Calculations made elsewhere sums.csv 5 March 2024" in text
     assert "Trees: 1 row is left out by a filter in the project file." in text
-    assert not re.search(r"[0-9a-f]{64}|fingerprint:|reach_m", text.split("What the result rec")[0])
+    assert not re.search(r"fingerprint:|reach_m|format_version", text)
+    assert not re.search(r"[0-9a-f]{64}", text.split("Fingerprints")[0])
     with closing(sqlite3.connect(run.files[0])) as database:
         stored = dict(database.execute("SELECT key, value FROM run_info"))
     assert (stored["report:author"], stored["report:date"]) == (AWKWARD, "2026-12-01")
+    assert f"Trees {stored['fingerprint:trees']}" in text
     assert "2024-03" not in str(stored)
 
 
@@ -231,7 +278,7 @@ def test_a_dutch_trial_without_a_date_or_optional_layers(layers, tmp_path):
     layers = {name: layers[name] for name in layers.keys() - optional}
     text = written(with_info(layers, **changes), tmp_path)
     assert re.search(rf"Datum \d+ \w+ {date.today().year} \(dag van de berekening\)", text)
-    assert "Dit geldt pas als de objecten van de proef zijn verwijderd." in text
+    assert "Deze kansen gelden pas als de objecten van de proef zijn verwijderd." in text
     assert "8 objecten: 1 onvoldoende, 3 nog open, 3 voldoende, 1 niet van toepassing." in text
 
 
@@ -240,7 +287,8 @@ def test_no_objects_is_no_pass(layers):
         layers[name] = layers[name][:0]
     said = told(layers)
     assert said["lead"] == "The input holds no trees or buildings, so no object has been assessed."
-    assert said.keys() == {"lead", "flooding", "omissions"}
+    assert said.keys() == {"lead", "scope", "flooding", "omissions", "next"}
+    assert re.fullmatch("Read the .* in the annex ‘Problems’.", said["next"])
 
 
 def test_problems_that_differ_in_a_name_or_number_are_told_once(layers, tmp_path):
@@ -319,7 +367,7 @@ def test_the_draft_offers_every_key_of_the_title_block(tmp_path):
 def test_in_a_browser_a_high_r_is_marked_and_print_says_what_it_leaves_out(
     browser, layers, tmp_path
 ):
-    layers["sections"] = pd.concat([layers["sections"]] * 60, ignore_index=True)
+    layers["sections"] = pd.concat([layers["sections"]] * 51, ignore_index=True)
     write_report(tmp_path / "report.html", with_info(layers, name=AWKWARD))
     page, faults = browser.new_page(offline=True), []
     for event in ("pageerror", "dialog"):
@@ -341,10 +389,11 @@ def test_in_a_browser_a_high_r_is_marked_and_print_says_what_it_leaves_out(
         return text
 
     text = printed()
-    assert "Shortened: the first 300 of 360." in text and "selection" not in text
+    assert "Shortened: the first 300 of 306." in text and "selection" not in text
     assert re.search(r"fails\ttree\t0.50\tinner slope, lower\tSTBI\t3\tVv\t1.98", text)
     assert "\tVv → Vv\t22.3" in text and "No reference, STBI: 1 tree" in text
 
+    page.fill("#sections input", "VIIv")  # fewer rows to lay out
     page.check("[name=high_r]")
     page.wait_for_function("document.querySelectorAll('#objects .link').length == 1")
     assert "22.35" in page.inner_text("#objects tbody")

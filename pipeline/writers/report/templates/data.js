@@ -93,6 +93,7 @@ function asText(column, value) {
   if (column === "zone") return value.split(",").map(label).join("; "); // some have a comma in their name
   if (typeof value === "string") return NAMED.has(column) ? label(value) : value;
   if (/^(p_|gain)/.test(column)) return oneIn(value);
+  if (/^r(_|$)|^high_r$/.test(column)) return rounded(value);
   if (/factor/.test(column)) return fixed(value, 3);
   if (/^(chainage|from|to)_m$|_m2$/.test(column)) return fixed(value, 0);
   if (/level|diameter|^retaining/.test(column)) return fixed(value, 2);
