@@ -97,7 +97,7 @@ def _floodings(found: Findings, say: Wording) -> Iterator[str]:
         for overall, standings in _OVERALL.items():
             if ids := [each.traject for each in found.floodings if each.standing in standings]:
                 yield say(f"overall.{overall}", n=len(ids), ids=say.listed(ids, _MOST_NAMES))
-    if found.trial and found.floodings:
+    if found.trial and any(flooding.scale for flooding in found.floodings):
         yield say("overall.trial")
     if ids := list(found.trajects.dropna(subset="ipo_class")["traject"]):
         yield say("overall.regional", n=len(ids), ids=say.listed(ids, _MOST_NAMES))
@@ -188,8 +188,9 @@ def _next_steps(found: Findings, say: Wording) -> Iterator[str]:
     if parts := [say(f"actions.{action}", n=found.actions[action]) for action in order]:
         yield say("summary.measures", parts=say.listed(parts))
     others = found.omissions.other_problems
-    if serious := sum(problem.count for problem in others if problem.severity != "info"):
-        yield say("summary.warnings", n=serious)
+    counts = {s: sum(p.count for p in others if p.severity == s) for s in ("error", "warning")}
+    if parts := [say(f"small.{severity}s", n=n) for severity, n in counts.items() if n]:
+        yield say("summary.problems", parts=say.listed(parts))
 
 
 def places_of(objects: int, sections: int, say: Wording) -> str:

@@ -288,7 +288,7 @@ def test_no_objects_is_no_pass(layers):
     said = told(layers)
     assert said["lead"] == "The input holds no trees or buildings, so no object has been assessed."
     assert said.keys() == {"lead", "scope", "flooding", "omissions", "next"}
-    assert re.fullmatch("Read the .* in the annex ‘Problems’.", said["next"])
+    assert re.fullmatch("Read the annex ‘Problems’, which has [^.]*.", said["next"])
 
 
 def test_problems_that_differ_in_a_name_or_number_are_told_once(layers, tmp_path):
