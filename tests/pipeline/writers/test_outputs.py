@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from pipeline import InputError, run_project
+from pipeline.writers.outputs import OUTPUTS, write_outputs
 from tests.pipeline.worked_example import write_case
 
 CONTRACT = "trees buildings results zones profiles sections clusters assembly issues run_info"
@@ -47,20 +48,24 @@ def test_the_legend_is_in_the_project_language_and_names_what_is_left_out(worked
     assert "verder beoordelen (zonder STBU, STPH, STMI, GEKB, GEBU)" in styles["trees"]
 
 
-def test_a_new_result_keeps_nothing_of_the_old_one(tmp_path, earlier_files):
-    project, path = tmp_path / "nwo.toml", tmp_path / "results" / "nwo.gpkg"
+def test_a_new_result_keeps_nothing_of_the_old_one(tmp_path, earlier_files, worked_run):
+    path = tmp_path / "results" / "nwo.gpkg"
     gpd.read_file(path, layer="trees").to_file(path, layer="stale")
-    assert "stale" not in fiona.listlayers(run_project(project).files[0])
+    assert write_outputs(worked_run.layers, path.parent, ["gpkg"])[0] == path
+    assert "stale" not in fiona.listlayers(path)
 
 
 @pytest.mark.parametrize("stop", [OSError(28, "No space left on device"), KeyboardInterrupt()])
-def test_a_run_that_stops_while_writing_loses_nothing(tmp_path, earlier_files, monkeypatch, stop):
+def test_a_run_that_stops_while_writing_loses_nothing(
+    tmp_path, earlier_files, worked_run, monkeypatch, stop
+):
     def fail(*_):
         raise stop
 
+    renamed = worked_run.layers["run_info"].replace("Worked example", "Other")
     monkeypatch.setattr("pipeline.writers.outputs.write_worklist", fail)
     with pytest.raises(InputError if isinstance(stop, OSError) else KeyboardInterrupt):
-        run_project(write_case(tmp_path, trees={"other": (9, 9, 9)}))
+        write_outputs(worked_run.layers | {"run_info": renamed}, tmp_path / "results", OUTPUTS)
     assert {path: path.read_bytes() for path in (tmp_path / "results").iterdir()} == earlier_files
 
 
