@@ -18,6 +18,7 @@ from geo.dike import LINE_TYPES
 from pipeline.inputs.geotechnics import MARK_ROLES
 from pipeline.stages.shapes import SectionShape
 from pipeline.support.messages import models as say
+from pipeline.support.messages.places import span
 
 
 @dataclass(frozen=True)
@@ -88,8 +89,7 @@ def other_shape(
     return say.OF_OTHER_SHAPE(
         mechanism=mechanism,
         section=section,
-        start=chainage[there].min(),
-        end=chainage[there].max(),
+        span=span(chainage[there].min(), chainage[there].max()),
         dike=_in_numbers(np.median(height) if len(height) else np.nan, np.median(widths[there])),
         model=scenario.name,
         theirs=_in_numbers(scenario.height, width),
