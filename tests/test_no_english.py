@@ -129,10 +129,11 @@ def test_a_dutch_workbook_has_dutch_sentences_and_explains_its_codes(stored, tmp
     header, *rows = book["Resultaten"].values
     results = pd.DataFrame(rows, columns=header)
     assert results["verdict"].tolist() == layers["results"]["verdict"].tolist()
-    assert english_in(*results["reason"]) == []
+    assert results["reason"].tolist() == layers["results"]["reason"].tolist()
+    assert english_in(*results["reason_nl"]) == []
     glossary = {(column, code): meaning for column, code, meaning in book["Toelichting"].values}
     assert glossary["verdict", "sufficient"] == "voldoende"
-    assert {column for column, code in glossary if code is None} >= set(header)
+    assert {column for column, code in glossary if code is None} >= set(header) - {"reason_nl"}
     assert english_in(*glossary.values()) == []
 
 

@@ -1,7 +1,7 @@
 """The tables of a Dutch workbook.
 
-Formulas and scripts rely on the names of the columns and on the coded values, so those stay as
-they are stored, and a glossary explains them. Sentences are for people, and become Dutch.
+Formulas and scripts rely on the columns and their values, so those stay as they are stored, and a
+glossary explains them. A column of sentences gets a Dutch twin at the end, such as `reason_nl`.
 """
 
 from collections.abc import Callable
@@ -26,14 +26,14 @@ _ENTRY_IDS = ("event_tree", "subject")
 
 
 def with_dutch(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-    """The tables with their sentences in Dutch, and then a `glossary`."""
+    """The tables with their sentences in Dutch too, and then a `glossary`."""
     tables = tables | {"glossary": _glossary(tables, page_words("nl"))}
 
     def translate(name: str, column: str, dutch: Callable[[str], str]) -> None:
         if name in tables and column in tables[name]:
             texts = tables[name][column]
             forms = {text: dutch(text) for text in texts.dropna().unique()}
-            tables[name] = tables[name].assign(**{column: texts.map(forms)})
+            tables[name] = tables[name].assign(**{f"{column}_nl": texts.map(forms)})
 
     for name, column in SENTENCE_COLUMNS:
         translate(name, column, lambda text: in_dutch([text])[0])
