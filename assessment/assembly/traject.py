@@ -14,7 +14,7 @@ from assessment.assembly.combine import (
 )
 from assessment.assembly.sections import section_level
 from assessment.categories import OMEGA
-from assessment.columns import Columns, Table, arrays, rows_of
+from assessment.columns import Columns, Table, arrays, one_of, rows_of
 from assessment.terms import MECHANISMS
 
 # Chainages are typed in whole metres; a gap up to this is rounding.
@@ -45,7 +45,7 @@ def assemble_run(
     table = section_level(sections, stretches, length_effect, cap)
     columns, rows = arrays(table, table), []
     for traject in trajects.to_dict("records"):
-        own = rows_of(columns, columns["traject"] == traject["traject"])
+        own = rows_of(columns, one_of(columns["traject"], [traject["traject"]]))
         parts = [
             _mechanism(rows_of(own, own["mechanism"] == name), name, traject)
             for name in dict.fromkeys([*MECHANISMS, *own["mechanism"]])

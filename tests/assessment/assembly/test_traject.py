@@ -41,6 +41,13 @@ def test_length_effect_keeps_tiny_probabilities(options, times):
     assert (row.grade_with, row.partial) == ("A+", False)
 
 
+def test_a_section_of_no_traject_is_left_out_of_a_table_with_nullable_columns():
+    table = sections(level="section")
+    table.loc[0, "traject"] = None  # one of the two for STBI
+    row = of_stbi(table.convert_dtypes())
+    assert (row.p_without / 1e-15, row.uncovered_m, row.partial) == (pytest.approx(1), 600, True)
+
+
 def test_section_values_get_no_length_effect():
     assert whole(sections(level="section")).p_without / 1e-15 == pytest.approx(10)
 
