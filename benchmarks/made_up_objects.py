@@ -160,7 +160,8 @@ def with_bounds(cases, effects, method):
     cases = assess_simple(cases, method.catalogue)
     bounds = bounds_of(cases, effects, method.catalogue)
     # A run takes a board's own influences into its bounds. No entry may confirm itself here.
-    none, roots = bounds.mild.least_factor**0, roots_and_piles(cases).fillna(1.0)
+    none = bounds.mild.least_factor**0
+    roots = pd.Series(roots_and_piles(cases), cases.index).fillna(1.0)
     mild = replace(bounds.mild, least_factor=none)
     cautious = replace(bounds.cautious, least_factor=none.assign(standing=roots, broken=roots))
     judged = judge(cases, replace(bounds, mild=mild, cautious=cautious), method)

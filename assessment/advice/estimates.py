@@ -81,8 +81,7 @@ def _trials(
     """`counts` says how many of the variants each `entry` has."""
     case, variant = spans((counts.cumsum() - counts)[entry], counts.cumsum()[entry])
     # Where piping is calculated, only that part of a standing influence is an estimate.
-    part = roots_and_piles(pd.DataFrame(arrays(cases, ("object_type", "mechanism", "zone"))))
-    part = part.where(cases["detailed_method"] == "calculated")
+    part = pd.Series(roots_and_piles(cases)).where(cases["detailed_method"] == "calculated")
     parts = {"value": part, "worse": part.map(dict(pairwise(_CLASSES["influence"])))}
     is_standing = (variants["estimate"].to_numpy() == "standing")[variant]
     value, worse = (

@@ -117,12 +117,8 @@ def left_to_estimate(cases: Table) -> np.ndarray:
     return np.array([standing, standing, beside])
 
 
-def roots_and_piles(cases: pd.DataFrame) -> pd.Series:
+def roots_and_piles(cases: Table) -> np.ndarray:
     """Our estimate of the factor that a standing object adds to a calculation of piping."""
-    return pd.Series(_roots_and_piles(cases), cases.index)
-
-
-def _roots_and_piles(cases: Table) -> np.ndarray:
     kind = positions(cases["object_type"], tuple(_ROOTS_AND_PILES))
     low, high = (
         np.array([*factors.values(), np.nan])[kind]
@@ -152,7 +148,7 @@ def _estimates(cases: Columns, catalogue: Catalogue) -> tuple[np.ndarray, np.nda
     estimated = left_to_estimate(cases)
     cautious = np.where(estimated, influences(cases["entry"], catalogue), 1.0)
     # Our entry for a building holds its cellar too, and that is calculated already.
-    at_most = np.where(_may_be_by_board(cases, catalogue), np.nan, _roots_and_piles(cases))
+    at_most = np.where(_may_be_by_board(cases, catalogue), np.nan, roots_and_piles(cases))
     cautious[STANDING] = np.fmin(cautious[STANDING], at_most)
     at_best = np.minimum(influences(mildest, catalogue), cautious)
     mild = np.where(by_board, at_best, 1.0)
