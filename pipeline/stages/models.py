@@ -237,8 +237,8 @@ def _check_factor(given: Calculation, answers: Answers) -> None:
 def _drawing(model: Model) -> str:
     """The ground, the water and the soils, for the sheet of an object."""
 
-    def points(line: np.ndarray, may_cross: bool = False) -> list:
-        simple = shapely.simplify(shapely.linestrings(line), 0.03, preserve_topology=may_cross)
+    def points(line: np.ndarray, keep_topology: bool = False) -> list:
+        simple = shapely.simplify(shapely.linestrings(line), 0.03, preserve_topology=keep_topology)
         return shapely.get_coordinates(simple).round(2).tolist()
 
     stage = model[-1]
