@@ -15,6 +15,7 @@ from pipeline.stages.site import lay_out
 from pipeline.stages.terrain import open_terrain
 from pipeline.support.issues import Issues
 from pipeline.support.messages import places
+from pipeline.support.strings import python_strings
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Check:
     notes: dict[str, list[str]]  # per input: what was read, filtered and left out
 
 
+@python_strings()
 def check_project(project_file: str | Path) -> Check:
     """Read and locate everything, and collect what a run would stop at or report."""
     project = load_project(Path(project_file))

@@ -43,6 +43,7 @@ from pipeline.support.cache import FOLDER, Reuse
 from pipeline.support.files import latest
 from pipeline.support.issues import Issues
 from pipeline.support.progress import Progress, silent
+from pipeline.support.strings import python_strings
 from pipeline.support.workers import Spread, start_workers
 from pipeline.writers.columns import with_user_columns
 from pipeline.writers.outputs import OUTPUTS, write_outputs
@@ -55,6 +56,7 @@ class Result:
     reuse: tuple[Reuse, ...] = ()  # what came from the cache
 
 
+@python_strings()
 def run_project(
     project_file: str | Path,
     out: str | Path | None = None,

@@ -34,6 +34,7 @@ def command(
 ) -> None:
     """Plan what to do, where and when; or compare strategies by their cost and flood risk."""
     from pipeline.errors import InputError
+    from pipeline.support.strings import python_strings
 
     if not (costs or out or earlier or years_between or case.suffix.lower() == ".gpkg"):
         return _case(case, horizon, sweep, break_even, plot, as_json)
@@ -44,7 +45,8 @@ def command(
         )
     if (earlier is None) != (years_between is None):
         raise InputError("--earlier and --years-between go together: give both, or neither.")
-    return _run(case, costs, out, earlier, years_between, as_json)
+    with python_strings():
+        return _run(case, costs, out, earlier, years_between, as_json)
 
 
 def _run(

@@ -20,6 +20,7 @@ from pipeline.inputs.settle import MARK, Answers, settle
 from pipeline.readers.classes import boi_classes
 from pipeline.readers.values import find_usual, plain_name, texts, try_numbers, try_probabilities
 from pipeline.support.files import write_fresh
+from pipeline.support.strings import python_strings
 
 _PROBABILITY_NAMES = (
     r"kans|prob|faal|fail|result|uitkomst|piping|overslag|stabilit|"
@@ -37,6 +38,7 @@ _REPORT = """
 # approved_by = "Naam\""""
 
 
+@python_strings()
 def write_draft(
     folder: Path,
     answers: Answers | None = None,

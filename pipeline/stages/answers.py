@@ -4,9 +4,12 @@ import hashlib
 import json
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cache, cached_property
+from itertools import islice
+from math import ceil
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +22,7 @@ from pipeline.support.progress import Progress, silent
 from pipeline.support.workers import Spread, in_turn
 
 Answers = dict[Request, np.ndarray]
+_PER_TASK = 250  # requests, so that one busy model can use several cores
 _MESHES_KEPT = 150  # models, of some 2 MB each; any more are meshed again in each round
 
 
@@ -33,7 +37,10 @@ class Store:
     fresh: bool = False  # take nothing from the cache
     reuse: Reuse = field(default_factory=lambda: Reuse("stability models"))
     _meshes: dict[str, dict] = field(default_factory=dict)
-    _running: tuple[Sequence[str], Iterable[Answers]] = ((), ())
+    # By model the number of its tasks, and the answers of them all.
+    _running: tuple[dict[str, int], Iterator[Answers]] = field(
+        default_factory=lambda: ({}, iter(()))
+    )
 
     def add(self, path: Path, number: int, calculation: Calculation) -> str:
         """Returns its id, which changes with the file and with the code that calculates it."""
@@ -60,13 +67,17 @@ class Store:
         for id_, request in sorted(wanted):
             if request not in self.answers[id_]:
                 new[id_].append(request)
-        tasks = []
+        tasks, counts = [], {}
         for id_, requests in new.items():
             if len(self._meshes) < _MESHES_KEPT:
                 self._meshes.setdefault(id_, {})
             given, kept, meshes = self.calculations[id_], self.answers[id_], self._meshes.get(id_)
-            tasks.append((given, requests, kept, self.thorough, meshes))
-        self._running = list(new), self.spread(_answer, tasks)
+            counts[id_] = count = ceil(len(requests) / _PER_TASK)
+            for n in range(count):
+                share = requests[n * len(requests) // count : (n + 1) * len(requests) // count]
+                own_meshes = copy(meshes) if n else meshes  # a task adds to them
+                tasks.append((given, share, kept, self.thorough, own_meshes))
+        self._running = counts, self.spread(_answer, tasks)
 
     def ask(self, wanted: set[tuple[str, Request]]) -> dict[tuple[str, Request], np.ndarray]:
         self.start(wanted)
@@ -74,11 +85,12 @@ class Store:
         return {(id_, request): self.answers[id_][request] for id_, request in wanted}
 
     def _finish(self) -> None:
-        (ids, results), self._running = self._running, ([], ())
-        for done, (id_, found) in enumerate(zip(ids, results, strict=True), 1):
-            self.answers[id_].update(found)
+        (counts, results), self._running = self._running, ({}, iter(()))
+        for done, (id_, count) in enumerate(counts.items(), 1):
+            for found in list(islice(results, count)):
+                self.answers[id_].update(found)
             self._keep(id_)
-            self.progress("Calculating stability models", done, len(ids))
+            self.progress("Calculating stability models", done, len(counts))
 
     @cached_property
     def _cache(self) -> Cache | None:

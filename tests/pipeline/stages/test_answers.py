@@ -5,8 +5,10 @@ import zlib
 
 import pytest
 
+from assessment.stability.requests import Request
 from pipeline import run_project
 from pipeline.readers.result import read_result
+from pipeline.stages.answers import Store
 from tests.pipeline.readers.test_stix import MODEL
 from tests.pipeline.verdicts.straight_dike import Section, write_project
 
@@ -54,3 +56,24 @@ def test_an_entry_with_its_numbers_zeroed_is_redone_once(rerun, tmp_path):
     entry.write_bytes(zlib.compress(index + b"\n" + bytes(len(numbers))) + packed.unused_data)
     assert REDONE in rerun()
     assert "1 of 1 stability models." in rerun()
+
+
+def test_the_requests_of_a_busy_model_are_shared_out(monkeypatch):
+    """Each answer here holds its own request, so a mix-up would show."""
+    sizes, seen = [], []
+
+    def echo(given, requests, *_):
+        sizes.append(len(requests))
+        return {request: (given, request.start) for request in requests}
+
+    monkeypatch.setattr("pipeline.stages.answers._answer", echo)
+    wanted = {("busy", Request("hole", 1.0, x, x + 4)) for x in range(601)}
+    wanted.add(("quiet", Request("hole", 1.0, 7, 11)))
+    store = Store(
+        progress=lambda _, *count: seen.append(count),
+        calculations={"busy": "busy", "quiet": "quiet"},
+        answers={"busy": {}, "quiet": {}},
+    )
+    assert store.ask(wanted) == {(id_, asked): (id_, asked.start) for id_, asked in wanted}
+    assert sizes == [200, 200, 201, 1]
+    assert seen == [(1, 2), (2, 2)]
