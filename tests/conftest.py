@@ -4,7 +4,7 @@ import os
 import pickle
 import shutil
 import subprocess
-from contextlib import chdir
+from contextlib import chdir, nullcontext
 from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -19,11 +19,13 @@ from assessment.stability import answering
 from assessment.stability.requests import OWN, PATHS, WIDE
 from pipeline.cli import main
 from pipeline.run import run_project
+from pipeline.support.strings import python_strings
 from tests.fixed_entries import fixed_entries
 from tests.pipeline.steps import succeed
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
+STEPS_OF_A_RUN = ("inputs", "readers", "stages", "advice", "effects", "primary", "lifecycle")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
@@ -89,6 +91,13 @@ def own_cache_key(common_folder):
     """So that the tests leave nothing in the user's profile."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("NWO_KEY_FOLDER", str(common_folder / "key"))
+        yield
+
+
+@pytest.fixture(scope="module", autouse=True)
+def strings_as_in_a_run(request):
+    """For the steps of a run. What users call themselves is tested with the default of pandas."""
+    with python_strings() if request.path.parent.name in STEPS_OF_A_RUN else nullcontext():
         yield
 
 

@@ -157,7 +157,11 @@ def test_a_dask_cluster_gives_the_same_layers(tmp_path):
     assert {"answer", "drop_on_dike", "zone_polygons"} <= {name.strip("_") for name in done}
     assert set(local["trees"]["traject"]) == {"demo", "next"}
     for name, layer in local.items():
-        pd.testing.assert_frame_equal(layer, remote[name], obj=name)
+        # The workers hold their text as Arrow does.
+        assert list(map(str, layer.dtypes)) == list(map(str, remote[name].dtypes))
+        pd.testing.assert_frame_equal(
+            layer, remote[name], check_dtype=False, check_column_type=False, obj=name
+        )
 
 
 def test_the_current_folder_gives_neither_code_nor_settings(tmp_path, monkeypatch):
