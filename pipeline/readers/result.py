@@ -25,6 +25,15 @@ def newer_format(path: Path, version: object) -> InputError:
     )
 
 
+def stored_mechanisms(info: "pd.Series") -> tuple[list[str], list[str]]:
+    """From `run_info` by key: those that a run assessed, and those that it left out."""
+    assessed, left_out = (
+        [name for name in info[key].split(",") if name]
+        for key in ("mechanisms", "mechanisms_not_assessed")
+    )
+    return assessed, left_out
+
+
 @contextmanager
 def open_result(path: Path) -> Iterator[sqlite3.Connection]:
     """The file as a read-only database, if it is a result of a format that we know."""

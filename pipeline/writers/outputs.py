@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from geo.shading import Shading
+from pipeline.readers.result import stored_mechanisms
 from pipeline.support.files import publish, scratch_folder
 from pipeline.writers.geopackage import GEOMETRY_TYPES, write_geopackage
 from pipeline.writers.qgis_project import write_qgis_project
@@ -24,10 +25,7 @@ def write_outputs(
     """Write everything in full before any file replaces an earlier one. Returns where they went."""
     info = layers["run_info"].set_index("key")["value"]
     language = info["language"]
-    assessed, left_out = (
-        [name for name in info[key].split(",") if name]
-        for key in ("mechanisms", "mechanisms_not_assessed")
-    )
+    assessed, left_out = stored_mechanisms(info)
     writers: dict[str, Callable[[Path], object]] = {}
     if "gpkg" in outputs or "qgis" in outputs:
         styles = {

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from assessment.terms import VERDICTS
+from pipeline.readers.result import stored_mechanisms
 from pipeline.support.dutch import in_dutch
 from pipeline.support.messages import report as say
 from pipeline.support.words import words
@@ -43,10 +44,7 @@ class Findings:
 
 def findings(layers: dict[str, pd.DataFrame], info: pd.Series) -> Findings:
     language, results, objects = info["language"], layers["results"], _objects(layers)
-    assessed, left_out = (
-        [name for name in info[key].split(",") if name]
-        for key in ("mechanisms", "mechanisms_not_assessed")
-    )
+    assessed, left_out = stored_mechanisms(info)
     counts = _per_verdict(objects, "object_type", ["tree", "building"])
     failing = results[results["verdict"] == "insufficient"]
     is_estimated = on_estimated_chances(failing)
