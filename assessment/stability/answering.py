@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 from math import inf
 
 import numpy as np
@@ -93,15 +92,21 @@ class _Work:
         answers: dict[Request, np.ndarray],
     ) -> None:
         self.section, self.space, self.known, self.answers = section, space, known, answers
+        self._base: Baseline | None = None
 
-    @cached_property
+    @property
     def own(self) -> Slide:
         if OWN not in self.answers:
             self.answers[OWN] = _record(own_slide(self.section, self.space, self.known))
         return self._slide(OWN)
 
-    @cached_property
+    @property
     def base(self) -> Baseline:
+        # No cached_property: before Python 3.12 that lets only one thread search at a time.
+        self._base = self._base or self._searched_widely()
+        return self._base
+
+    def _searched_widely(self) -> Baseline:
         size = UPLIFT_VAN if self.own.surface.passive else CIRCLE
         if WIDE not in self.answers or PATHS not in self.answers:
             self.answers[WIDE] = self.answers[PATHS] = no_answer()  # should the search fail

@@ -4,6 +4,7 @@ The search keeps the weakest surface of every kind: for each entry, exit and dep
 only make one of those govern, so its own search starts from the few that it harms most.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
@@ -17,8 +18,12 @@ from assessment.stability.memory import Memory, new_memory
 from assessment.stability.model import Line, Model, Surface, level
 from assessment.stability.optimise import explore
 from assessment.stability.paths import (
+    ACTIVE,
     CIRCLE,
     ENTRY,
+    EXIT,
+    PASSIVE,
+    TANGENT,
     UPLIFT_VAN,
     move_end,
     paths_between,
@@ -28,7 +33,8 @@ from assessment.stability.search import Section, evaluate, search
 from assessment.stability.space import Limits, Rules, Slide, Space, along
 from assessment.stability.starts import Pool, pool_of
 
-_STARTS, _TRIES = 1500, 14_000
+_STARTS, _TRIES, _TRIES_AGAIN = 1500, 7000, 4000
+_DRAWN_OUT, _DRAWN_BY_M = 6, 1.0
 _POLISHED = 6
 _LEAST_DEPTH_M = 1.0
 
@@ -118,12 +124,28 @@ def search_widely(section: Section, own: Slide, space: Space | None) -> Baseline
 
     starts = _starts(own, mesh.ground, mesh.bottom, rules)
     kinds = explore(rough, starts, _TRIES)
+    kinds = explore(rough, np.vstack([kinds, *_drawn_out(kinds, mesh.ground)]), _TRIES_AGAIN)
     best, factor = _polished(fine, np.vstack([starts[:1], kinds[:_POLISHED]]))
     if factor == inf:
         raise AssessmentError("No surface through the dike can slide. Check the search area.")
     row = surfaces_of(best, mesh.ground)[0] if factor < own.factor else surface_row(own)
     slide = slide_of(section, row, own, limits)
     return restored(section, own, slide, space, np.vstack([best, starts[:1], kinds]))
+
+
+def _drawn_out(paths: np.ndarray, ground: Line) -> Iterator[np.ndarray]:
+    """The weakest Uplift-Van slides of several depths, with the bar ending at every next metre.
+
+    A slide along a weak layer may come up in a ditch far inland. It is weak only with its passive
+    arc right under that ditch, which a random search can miss.
+    """
+    if paths.shape[1] == UPLIFT_VAN:
+        of_each_depth = np.sort(np.unique(np.floor(paths[:, TANGENT]), return_index=True)[1])
+        for path in paths[of_each_depth[:_DRAWN_OUT]]:
+            ends = np.arange(path[ACTIVE], ground[-1, 0], _DRAWN_BY_M)
+            drawn = np.tile(path, (len(ends), 1))
+            drawn[:, PASSIVE] = drawn[:, EXIT] = ends  # the tightest passive arc
+            yield drawn
 
 
 def _polished(on: Bench, paths: np.ndarray) -> tuple[np.ndarray, float]:
