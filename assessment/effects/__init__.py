@@ -88,6 +88,8 @@ EFFECTS: dict[str, type] = {
     },
     # The most by which an exact calculation could move either bound inward, in β and in the factor.
     **{f"{slack}_{s}": float for slack in ("shift_slack", "factor_slack") for s in SITUATIONS},
+    # The same for the mild bound alone, if the calculator knows. It is often far less.
+    **{f"{slack}_{s}_mild": float for slack in ("shift_slack", "factor_slack") for s in SITUATIONS},
     "gaps": int,  # the sum of each Gap that makes a difference to this case
     "doubt": object,  # a Text: why there is no cautious bound, or why the model does not fit
     # Of the stability calculation that governs the cautious bound.

@@ -36,7 +36,8 @@ def _narrowed(effects: pd.DataFrame) -> pd.DataFrame:
     for quantity, best in (("shift", 0.0), ("factor", effects["factor_without"])):
         for situation in SITUATIONS:
             slack = effects[f"{quantity}_slack_{situation}"].fillna(0)
+            of_mild = effects[f"{quantity}_slack_{situation}_mild"].fillna(slack)
             mild, cautious = f"{quantity}_{situation}_mild", f"{quantity}_{situation}_cautious"
-            narrowed[mild] = np.fmax(effects[mild] - slack, effects[cautious])
+            narrowed[mild] = np.fmax(effects[mild] - of_mild, effects[cautious])
             narrowed[cautious] = np.minimum(effects[cautious] + slack, np.fmin(effects[mild], best))
     return narrowed

@@ -19,7 +19,7 @@ from assessment.stability.influence_lines import (
 )
 from assessment.stability.mesh import joined
 from assessment.stability.model import Model, Surface, level
-from assessment.stability.paths import CIRCLE, UPLIFT_VAN, moved
+from assessment.stability.paths import moved, size_of
 from assessment.stability.requests import (
     LINE_HEIGHTS_M,
     OWN,
@@ -107,7 +107,7 @@ class _Work:
         return self._base
 
     def _searched_widely(self) -> Baseline:
-        size = UPLIFT_VAN if self.own.surface.passive else CIRCLE
+        size = size_of(self.own.surface)
         if WIDE not in self.answers or PATHS not in self.answers:
             self.answers[WIDE] = self.answers[PATHS] = no_answer()  # should the search fail
             found = search_widely(self.section, self.own, self.space)

@@ -5,7 +5,7 @@ only make one of those govern, so its own search starts from the few that it har
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import inf
 
@@ -19,7 +19,6 @@ from assessment.stability.model import Line, Model, Surface, level
 from assessment.stability.optimise import explore
 from assessment.stability.paths import (
     ACTIVE,
-    CIRCLE,
     ENTRY,
     EXIT,
     PASSIVE,
@@ -27,11 +26,12 @@ from assessment.stability.paths import (
     UPLIFT_VAN,
     move_end,
     paths_between,
+    size_of,
     surfaces_of,
 )
 from assessment.stability.search import Section, evaluate, search
 from assessment.stability.space import Limits, Rules, Slide, Space, along
-from assessment.stability.starts import Pool, pool_of
+from assessment.stability.starts import Pool, pool_of, reserves
 
 _STARTS, _TRIES, _TRIES_AGAIN = 1500, 7000, 4000
 _DRAWN_OUT, _DRAWN_BY_M = 6, 1.0
@@ -50,6 +50,7 @@ class Baseline:
     ground: Line
     paths: np.ndarray  # the weakest of each kind, from low to high factor
     outcomes: np.ndarray  # theirs, in rough slices
+    _pools: dict[int, Pool] = field(default_factory=dict)  # by their size
 
     @cached_property
     def rules(self) -> Rules:
@@ -73,8 +74,15 @@ class Baseline:
         return new_memory()
 
     @cached_property
-    def pool(self) -> Pool:
-        return pool_of(self.paths, self.outcomes, self.rules, self.ground)
+    def reserves(self) -> np.ndarray:
+        return reserves(self.paths, self.outcomes, self.slide.factor)
+
+    def pool(self, force: float) -> Pool:
+        """Without the slides that lie too deep for that force [kN/m] to make them govern."""
+        kept = self.reserves <= max(force, self.reserves[0])
+        if (count := np.count_nonzero(kept)) not in self._pools:
+            self._pools[count] = pool_of(self.paths, self.outcomes, kept, self.rules, self.ground)
+        return self._pools[count]
 
 
 def own_slide(section: Section, space: Space | None, known: Surface | None) -> Slide:
@@ -110,7 +118,8 @@ def restored(
     outcomes = factors(on, surfaces_of(paths, mesh.ground))
     slides = np.isfinite(outcomes["factor"])
     if not slides[0]:  # the weakest was polished in fine slices
-        outcomes[0] = slide.factor, *(own.direction * x for x in (slide.entry, slide.exit)), 0.0
+        ends = (own.direction * x for x in (slide.entry, slide.exit))
+        outcomes[0] = slide.factor, *ends, 0.0, 0.0
         slides[0] = True
     return Baseline(section, own, slide, limits, mesh.ground, paths[slides], outcomes[slides])
 
@@ -226,6 +235,6 @@ def _starts(own: Slide, ground: Line, floor: float, rules: Rules) -> np.ndarray:
     entry = earliest + a * (rules.last_entry - earliest)
     leave = rules.first_exit + b * (min(ground[-1, 0], own_exit + 60) - rules.first_exit)
     tangents = level(ground, leave) - c**2 * (level(ground, leave) - floor)
-    ends, size = np.array([entry, tangents, leave]), UPLIFT_VAN if own.surface.passive else CIRCLE
+    ends, size = np.array([entry, tangents, leave]), size_of(own.surface)
     paths = paths_between(ground, ends, np.array([d, e]), size)
     return np.vstack([[own_entry, xa, tangent, xp, own_exit][:size], paths])

@@ -62,7 +62,7 @@ def _offer(on: Bench, path: np.ndarray, front: Front) -> tuple[float, float]:
     """
     factor = breadth = 0.0
     for _attempt in range(2):
-        factor, _, _, breadth = one_factor(on, arcs(path, on.mesh.ground), is_search=True)
+        factor, _, _, breadth, _ = one_factor(on, arcs(path, on.mesh.ground), is_search=True)
         if not -_NEARLY_DEEP_M < breadth < 0:
             break
         path[TANGENT] += 1.15 * breadth - 0.002

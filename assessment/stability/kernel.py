@@ -46,7 +46,9 @@ _VARIANTS = count(1)
 
 # The factor is infinite if the surface does not slide. For `breadth`, see widths.slide_width.
 # Of a slide that is only too shallow it is negative, by what that lacks in depth.
-OUTCOME = np.dtype([(name, float) for name in ("factor", "entry", "exit", "breadth")])
+# `driving` is in kN per metre of dike.
+OUTCOME = np.dtype([(name, float) for name in ("factor", "entry", "exit", "breadth", "driving")])
+Outcome = tuple[float, float, float, float, float]
 
 
 class Bench(NamedTuple):
@@ -57,9 +59,7 @@ class Bench(NamedTuple):
     is_rough: bool
     other_loads: np.ndarray  # if any, they replace the mesh's where they drive a slide more
     memory: Memory
-    variant: (
-        float  # in the memory, of the parts that its object touches; negative in the other wind
-    )
+    variant: float  # in the memory, of the parts that its object touches; minus in the other wind
     nodes: np.ndarray  # room for the x at which slices end
     slices: np.ndarray  # and for those with friction
 
@@ -188,10 +188,10 @@ def _sums(on: Bench, part: Part, in_other_wind: bool, listed: np.ndarray) -> Sum
 
 
 @inner
-def one_factor(on: Bench, s: Arcs, is_search: bool) -> tuple[float, float, float, float]:
+def one_factor(on: Bench, s: Arcs, is_search: bool) -> Outcome:
     """The fields of OUTCOME. A search keeps to more rules than a surface that is given."""
     m, (xa, za, zt, xp, zp) = on.mesh, s
-    nothing = (inf, 0.0, 0.0, 0.0)
+    nothing = (inf, 0.0, 0.0, 0.0, 0.0)
     if not (za > zt and zp > zt and xp >= xa):
         return nothing
     # A passive arc round a centre in the soil cannot turn. D-Stability's optima keep to this too.
@@ -230,18 +230,19 @@ def one_factor(on: Bench, s: Arcs, is_search: bool) -> tuple[float, float, float
     if driving <= 1e-6:
         return nothing
     if depth < on.rules.depth:
-        return inf, 0.0, 0.0, depth - on.rules.depth
-    return _solve(on.slices, filled, frictionless, driving), entry, leave, 4 * area / length
+        return inf, 0.0, 0.0, depth - on.rules.depth, 0.0
+    factor = _solve(on.slices, filled, frictionless, driving)
+    return factor, entry, leave, 4 * area / length, driving
 
 
 @compiled
 def _fill(on: Bench, rows: np.ndarray, outcomes: np.ndarray) -> None:
-    last, found = (0.0, 0.0, 0.0, 0.0, 0.0), (inf, 0.0, 0.0, 0.0)
+    last, found = (0.0, 0.0, 0.0, 0.0, 0.0), (inf, 0.0, 0.0, 0.0, 0.0)
     for j in range(len(rows)):
         out, s = outcomes[j], (rows[j, 0], rows[j, 1], rows[j, 2], rows[j, 3], rows[j, 4])
         if s != last:  # one slide often governs several lengths
             last, found = s, one_factor(on, s, is_search=False)
-        out.factor, out.entry, out.exit, out.breadth = found
+        out.factor, out.entry, out.exit, out.breadth, out.driving = found
 
 
 def factors(on: Bench, surfaces: np.ndarray) -> np.ndarray:

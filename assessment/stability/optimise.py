@@ -100,7 +100,7 @@ def _breed(
             for d in range(size):
                 trial[d] = paths[c, d] if mix and np.random.random() < 0.4 else paths[a, d]
             shake(trial, step)
-        found, entry, leave, _ = one_factor(on, arcs(trial, ground), is_search=True)
+        found, entry, leave, _, _ = one_factor(on, arcs(trial, ground), is_search=True)
         if found < inf:
             i = int((entry - ground[0, 0]) / ENTRY_CELL_M)
             j = int((leave - ground[0, 0]) / EXIT_CELL_M)

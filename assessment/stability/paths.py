@@ -10,10 +10,14 @@ import numpy as np
 
 from assessment.stability.compiler import compiled, inner
 from assessment.stability.crossing import Arcs, ground_level
-from assessment.stability.model import Line
+from assessment.stability.model import Line, Surface
 
 ENTRY, ACTIVE, TANGENT, PASSIVE, EXIT = range(5)
-CIRCLE, UPLIFT_VAN = 3, 5  # how many of those a path has
+BISHOP, UPLIFT_VAN = 3, 5  # how many of those a path has
+
+
+def size_of(surface: Surface) -> int:
+    return UPLIFT_VAN if surface.passive else BISHOP
 
 
 @inner
@@ -28,7 +32,7 @@ def move_end(path: np.ndarray, end: int, ahead: float) -> None:
     """Move its ENTRY or its EXIT that far, in place."""
     if end == ENTRY:
         path[ENTRY] += ahead
-    if end == ENTRY or len(path) == CIRCLE:
+    if end == ENTRY or len(path) == BISHOP:
         path[ACTIVE] += ahead / 2
     else:
         path[PASSIVE] += ahead
@@ -57,7 +61,7 @@ def _centre_level(ground: Line, at: float, centre: float, tangent: float) -> flo
 def arcs(path: np.ndarray, ground: Line) -> Arcs:
     xa, zt = path[ACTIVE], path[TANGENT]
     za = _centre_level(ground, path[ENTRY], xa, zt)
-    if len(path) == CIRCLE:
+    if len(path) == BISHOP:
         return xa, za, zt, xa, za
     # The weakest surface often has no bar, or its passive centre on the ground. A path that
     # goes past those bounds is put back on them, so that a search can follow them.
@@ -84,7 +88,7 @@ def path_between(
     (entry, tangent, leave), (d, e) = ends, shape
     high, low = ground_level(ground, entry) - tangent, ground_level(ground, leave) - tangent
     path[ENTRY], path[TANGENT] = entry, tangent
-    if len(path) == CIRCLE:
+    if len(path) == BISHOP:
         share = sqrt(abs(high)) / (sqrt(abs(high)) + sqrt(abs(low)) + 1e-9)
         path[ACTIVE] = entry + share * (leave - entry)
     else:  # each arc is at least as wide as it is high, and there often is no bar

@@ -78,7 +78,7 @@ class Section:
         return factors(bench(self.mesh(direction), self.rules(direction, limits)), rows)
 
     def slide(self, row: np.ndarray, direction: int, limits: Limits) -> Slide:
-        factor, entry, leave, breadth = self.run(row[None], direction, limits).item()
+        factor, entry, leave, breadth, _ = self.run(row[None], direction, limits).item()
         x, z, tangent, *rest = row.tolist()
         passive = (direction * rest[0], rest[1]) if rest else None
         surface = Surface(direction * x, z, tangent, passive)

@@ -46,12 +46,24 @@ class Pool(NamedTuple):
     slides: np.ndarray
     by_length: np.ndarray  # their numbers, from short to long
     of_each_kind: np.ndarray  # the numbers of the weakest ones
+    earliest: float  # entry
     rules: Rules
     ground: Line
 
 
-def pool_of(paths: np.ndarray, outcomes: np.ndarray, rules: Rules, ground: Line) -> Pool:
-    entry, leave = outcomes["entry"], outcomes["exit"]
+def reserves(paths: np.ndarray, outcomes: np.ndarray, reference: float) -> np.ndarray:
+    """For each slide, the least force [kN/m] that makes one that deep govern, or a deeper one."""
+    force = outcomes["driving"] * (outcomes["factor"] / reference - 1)
+    upward, least = paths[:, TANGENT].argsort(), np.empty(len(paths))
+    least[upward] = np.minimum.accumulate(force[upward])
+    return least
+
+
+def pool_of(
+    paths: np.ndarray, outcomes: np.ndarray, kept: np.ndarray, rules: Rules, ground: Line
+) -> Pool:
+    earliest = max(outcomes["entry"].min(), rules.first_entry)
+    paths, entry, leave = paths[kept], outcomes["entry"][kept], outcomes["exit"][kept]
     is_flat = paths[:, ACTIVE] - entry > FLAT * (leave - entry)
 
     def kinds(depth_step_m: float, also: np.ndarray | int = 0) -> np.ndarray:
@@ -64,7 +76,7 @@ def pool_of(paths: np.ndarray, outcomes: np.ndarray, rules: Rules, ground: Line)
     slides["by_entry"] = kinds(TANGENT_CELL_M, entry // 10)
     slides["by_exit"] = kinds(TANGENT_CELL_M, leave // 10)
     firsts = np.sort(np.unique(kinds(TANGENT_CELL_M, leave // 20), return_index=True)[1])
-    return Pool(paths, slides, (leave - entry).argsort(), firsts[:_KINDS], rules, ground)
+    return Pool(paths, slides, (leave - entry).argsort(), firsts[:_KINDS], earliest, rules, ground)
 
 
 @cache
@@ -176,9 +188,7 @@ def _guessed(
     Without the object these are strong, so the baseline has few of them. But a hole takes away all
     that holds them, and the wind can lift them.
     """
-    rules, earliest = pool.rules, pool.slides[0].entry
-    for j in range(len(pool.slides)):
-        earliest = max(min(earliest, pool.slides[j].entry), rules.first_entry)
+    rules, earliest = pool.rules, pool.earliest
     for j in range(len(guesses)):
         back, ahead, down, active, passive = guesses[j]
         entry = rules.last_entry - 0.002 - back**2 * (rules.last_entry - earliest)

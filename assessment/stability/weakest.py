@@ -21,6 +21,7 @@ from assessment.stability.descents import (
 from assessment.stability.kernel import Bench, bench, factors
 from assessment.stability.memory import Memory, new_memory
 from assessment.stability.mesh import Mesh
+from assessment.stability.model import Stage
 from assessment.stability.optimise import explore
 from assessment.stability.paths import surfaces_of
 from assessment.stability.search import Section
@@ -32,6 +33,10 @@ _LEAST_FACTOR = 0.05  # keeps 1 / F finite where an object undoes a slide altoge
 _NOISE = 1e-4  # in the factor
 _IN_REACH = 1.03  # of the reference: a rough factor that finer slices may bring below it
 _HOPELESS_IN_WIND = 1.7  # which can undo a slide that ends at just the right place
+# A force drives a slide, and can take strength from it too. On real models no object took more than
+# 1.3 times its force from the reserve of the slides that it made govern.
+_LEVERAGE = 2.0
+_SOIL_KN_M3 = 20.0
 _USUAL, _POLISHING = Manner(), Manner(0.25, 0.03)
 _PERSISTENT = Manner(hopeless=3.0, alike=0.15)  # thin slides have minima close together
 _NO_DESCENT, _PLANE_DESCENT = np.array([0, 0, 0, 0, 0, 0]), np.array([0, 0, 0, 0, 0, 1])
@@ -88,7 +93,7 @@ def weakest(
     meshes = [each.mesh(direction) for each in changed]
     ends = None if stretch is None else along((float(stretch[0]), float(stretch[1])), direction)
     walls = ends if base.own.surface.passive and meshes[0].dug_from < inf else None
-    paths = _first_paths(base, meshes[0], ends, effort, [*earlier, *hints])
+    paths = _first_paths(base, changed[0], ends, effort, [*earlier, *hints])
 
     memory = base.memory if ends else new_memory()  # changed all over, it has no part in common
     rough, found, lenient = new_front(reference, base.paths[0]), [], base.lenient_rules
@@ -127,13 +132,27 @@ def _in_both_winds(memory: Memory, meshes: list[Mesh], rules: Rules, rough: bool
 
 
 def _first_paths(
-    base: Baseline, mesh: Mesh, ends: Range | None, effort: Effort, hints: Sequence[np.ndarray]
+    base: Baseline,
+    changed: Section,
+    ends: Range | None,
+    effort: Effort,
+    hints: Sequence[np.ndarray],
 ) -> np.ndarray:
     paths = [base.paths if effort.whole or not ends else base.paths[:1], *hints]
     if effort.guesses and ends:
+        mesh = changed.mesh(base.own.direction)
+        pool = base.pool(inf if effort.whole else _LEVERAGE * _force(changed.model[-1], base))
         is_load, is_hole = len(mesh.loads) > 0, mesh.dug_from < inf
-        paths.append(starts(base.pool, mesh.ground, ends, draws(effort.guesses), is_load, is_hole))
+        paths.append(starts(pool, mesh.ground, ends, draws(effort.guesses), is_load, is_hole))
     return np.ascontiguousarray(np.concatenate(paths))
+
+
+def _force(changed: Stage, base: Baseline) -> float:
+    """All that the object weighs, lifts and digs away, in kN per metre of dike."""
+    bare = base.section.model[-1]
+    loads, pits = changed.loads[len(bare.loads) :], changed.pits[len(bare.pits) :]
+    dug = sum(_SOIL_KN_M3 * pit.width * pit.depth for pit in pits)
+    return dug + sum(abs(load.magnitude) * (load.end - load.start) for load in loads)
 
 
 def _near(rules: Rules, mesh: Mesh, ends: Range | None) -> Rules:

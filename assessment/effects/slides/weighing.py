@@ -111,6 +111,7 @@ def _situation(group: Group, changes: _Changes, situation: str) -> tuple[Columns
         moves = values["mild"] - values["mild_at_worst"]
         slack = np.fmax(moves, values["cautious_at_best"] - values["cautious"]).clip(0)
         columns[f"{quantity}_slack_{situation}"] = slack
+        columns[f"{quantity}_slack_{situation}_mild"] = moves.clip(0)
         gaps |= Gap.ROUNDING * (slack > 0)
     return columns, gaps
 
