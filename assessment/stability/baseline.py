@@ -7,7 +7,7 @@ only make one of those govern, so its own search starts from the few that it har
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from math import inf
+from math import inf, log
 
 import numpy as np
 
@@ -31,12 +31,17 @@ from assessment.stability.paths import (
 )
 from assessment.stability.search import Section, evaluate, search
 from assessment.stability.space import Limits, Rules, Slide, Space, along
-from assessment.stability.starts import Pool, pool_of, reserves
+from assessment.stability.starts import Pool, pool_of
 
 _STARTS, _TRIES, _TRIES_AGAIN = 1500, 7000, 4000
 _DRAWN_OUT, _DRAWN_BY_M = 6, 1.0
 _POLISHED = 6
 _LEAST_DEPTH_M = 1.0
+# A slide's reserve is the driving force that it can take before it is as weak as the weakest. An
+# object also takes strength away, so it can use up more than its own force: on real models, up to
+# 1.3 times as much.
+_LEVERAGE = 1.7
+_FORCE_STEP = 1.4  # objects within such a step share their pool
 
 
 @dataclass(frozen=True)
@@ -50,7 +55,7 @@ class Baseline:
     ground: Line
     paths: np.ndarray  # the weakest of each kind, from low to high factor
     outcomes: np.ndarray  # theirs, in rough slices
-    _pools: dict[int, Pool] = field(default_factory=dict)  # by their size
+    _pools: dict[float, Pool] = field(default_factory=dict)  # by force
 
     @cached_property
     def rules(self) -> Rules:
@@ -73,16 +78,15 @@ class Baseline:
     def memory(self) -> Memory:
         return new_memory()
 
-    @cached_property
-    def reserves(self) -> np.ndarray:
-        return reserves(self.paths, self.outcomes, self.slide.factor)
-
     def pool(self, force: float) -> Pool:
-        """Without the slides that lie too deep for that force [kN/m] to make them govern."""
-        kept = self.reserves <= max(force, self.reserves[0])
-        if (count := np.count_nonzero(kept)) not in self._pools:
-            self._pools[count] = pool_of(self.paths, self.outcomes, kept, self.rules, self.ground)
-        return self._pools[count]
+        """The slides that an object of that force [kN/m] could make govern, and some more."""
+        force = _FORCE_STEP ** np.ceil(log(max(force, 1.0), _FORCE_STEP))
+        if force not in self._pools:
+            factor, driving = self.outcomes["factor"], self.outcomes["driving"]
+            reserve = driving * (factor / self.slide.factor - 1)
+            kept = reserve <= max(_LEVERAGE * force, reserve[0])
+            self._pools[force] = pool_of(self.paths, self.outcomes, kept, self.rules, self.ground)
+        return self._pools[force]
 
 
 def own_slide(section: Section, space: Space | None, known: Surface | None) -> Slide:

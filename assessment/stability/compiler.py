@@ -8,6 +8,8 @@ from numba.extending import register_jitable
 # No fastmath: with it, freshly compiled code rounds otherwise than code from numba's cache, and
 # a search then takes another course.
 compiled = njit(cache=True, nogil=True, error_model="numpy")
+# For what takes microseconds. It holds on to the GIL, since getting that back takes longer.
+brief = njit(cache=True, error_model="numpy")
 # For what compiled code calls. It can make no arrays, and so need not count references to them.
 inner = register_jitable(error_model="numpy", _nrt=False, no_cfunc_wrapper=True, forceinline=True)
 # The same, for what is long and is called from several places.

@@ -8,7 +8,7 @@ from math import inf, sqrt
 
 import numpy as np
 
-from assessment.stability.compiler import compiled, inner, inner_apart
+from assessment.stability.compiler import brief, inner, inner_apart
 from assessment.stability.model import Line
 
 Arcs = tuple[float, float, float, float, float]
@@ -99,7 +99,7 @@ def ground_level(ground: Line, x: float) -> float:
     return ground[i, 1] + share * (ground[i + 1, 1] - ground[i, 1])
 
 
-@compiled
+@brief
 def boxes_of(ground: Line) -> np.ndarray:
     """A BOX round each few segments of the ground, so that `ends` need not try them all."""
     boxes = np.empty((len(ground) + _PER_BOX - 2) // _PER_BOX, BOX)

@@ -4,7 +4,7 @@ from math import radians, tan
 
 import numpy as np
 
-from assessment.stability.compiler import compiled
+from assessment.stability.compiler import brief
 from assessment.stability.crossing import ground_level
 from assessment.stability.mesh import LOAD, SEGMENT, Mesh, joined
 from assessment.stability.model import Load
@@ -25,7 +25,7 @@ def with_loads(mesh: Mesh, loads: tuple[Load, ...], direction: int) -> Mesh:
     return loaded
 
 
-@compiled
+@brief
 def move_loads(m: Mesh, shift: float) -> None:
     """In place. The last segments are the two edges of each load's spread."""
     first = len(m.segments) - 2 * len(m.loads)

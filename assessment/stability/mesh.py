@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assessment.stability import stresses as st
-from assessment.stability.compiler import Record, compiled, inner
+from assessment.stability.compiler import Record, brief, inner
 from assessment.stability.crossing import boxes_of
 from assessment.stability.model import Line, Model, MohrCoulomb, Shansep, Stage, level
 
@@ -222,7 +222,7 @@ def build_mesh(model: Model, start: float = -inf) -> Mesh:
     )
 
 
-@compiled
+@brief
 def indexed(strips: np.ndarray, right: float) -> np.ndarray:
     """Fills in the `area` of the strips, and returns their `lookup`."""
     left, step = strips[0].left, 0

@@ -8,7 +8,7 @@ from math import sqrt
 
 import numpy as np
 
-from assessment.stability.compiler import compiled, inner
+from assessment.stability.compiler import brief, inner
 from assessment.stability.crossing import Arcs, ground_level
 from assessment.stability.model import Line, Surface
 
@@ -39,7 +39,7 @@ def move_end(path: np.ndarray, end: int, ahead: float) -> None:
         path[EXIT] += ahead
 
 
-@compiled
+@brief
 def moved(paths: np.ndarray, ahead: float) -> np.ndarray:
     """The paths, and then the same with either end moved that far along with an object."""
     found = np.empty((3 * len(paths), paths.shape[1]))
@@ -71,7 +71,7 @@ def arcs(path: np.ndarray, ground: Line) -> Arcs:
     return xa, za, zt, xp, max(zp, ground_level(ground, xp) + 1e-3)
 
 
-@compiled
+@brief
 def surfaces_of(paths: np.ndarray, ground: Line) -> np.ndarray:
     """As the kernel takes them."""
     rows = np.empty((len(paths), 5))
@@ -97,7 +97,7 @@ def path_between(
         path[PASSIVE] = leave - low - min(1.4 * e, 0.99) * (1 - d) * spare
 
 
-@compiled
+@brief
 def paths_between(ground: Line, ends: np.ndarray, shapes: np.ndarray, size: int) -> np.ndarray:
     """A `path_between` for each column of `ends` and `shapes`."""
     paths = np.empty((ends.shape[1], size))

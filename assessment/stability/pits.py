@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from assessment.stability.compiler import compiled, inner
+from assessment.stability.compiler import brief, inner
 from assessment.stability.crossing import boxes_of
 from assessment.stability.mesh import STRIP, Mesh, indexed, joined, top_of
 from assessment.stability.model import Line
@@ -46,7 +46,7 @@ def with_pit(mesh: Mesh, lowered: Mesh, start: float, end: float) -> Mesh:
     )
 
 
-@compiled
+@brief
 def _spliced(
     sources: tuple[tuple[np.ndarray, Line], ...], edges: tuple[float, ...]
 ) -> tuple[np.ndarray, Line]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assessment.stability.compiler import compiled, inner
+from assessment.stability.compiler import brief, inner
 from assessment.stability.crossing import ground_level
 from assessment.stability.model import Line
 from assessment.stability.optimise import EXIT_CELL_M, FLAT, TANGENT_CELL_M
@@ -51,14 +51,6 @@ class Pool(NamedTuple):
     ground: Line
 
 
-def reserves(paths: np.ndarray, outcomes: np.ndarray, reference: float) -> np.ndarray:
-    """For each slide, the least force [kN/m] that makes one that deep govern, or a deeper one."""
-    force = outcomes["driving"] * (outcomes["factor"] / reference - 1)
-    upward, least = paths[:, TANGENT].argsort(), np.empty(len(paths))
-    least[upward] = np.minimum.accumulate(force[upward])
-    return least
-
-
 def pool_of(
     paths: np.ndarray, outcomes: np.ndarray, kept: np.ndarray, rules: Rules, ground: Line
 ) -> Pool:
@@ -85,7 +77,7 @@ def draws(count: int) -> np.ndarray:
     return np.random.default_rng(0).random((5, count)).T.copy()
 
 
-@compiled
+@brief
 def starts(
     pool: Pool, ground: Line, stretch: Range, guesses: np.ndarray, is_load: bool, is_hole: bool
 ) -> np.ndarray:
@@ -247,7 +239,7 @@ def _up_to_the_wall(
     return n
 
 
-@compiled
+@brief
 def on_walls(paths: np.ndarray, left: float, right: float) -> np.ndarray:
     """Of the narrowest and the plane path, those with a passive centre near a hole's wall, on it.
 

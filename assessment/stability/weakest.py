@@ -8,7 +8,7 @@ from math import inf
 import numpy as np
 
 from assessment.stability.baseline import Baseline
-from assessment.stability.compiler import compiled
+from assessment.stability.compiler import brief
 from assessment.stability.descents import (
     NARROWEST,
     PLANE,
@@ -33,9 +33,6 @@ _LEAST_FACTOR = 0.05  # keeps 1 / F finite where an object undoes a slide altoge
 _NOISE = 1e-4  # in the factor
 _IN_REACH = 1.03  # of the reference: a rough factor that finer slices may bring below it
 _HOPELESS_IN_WIND = 1.7  # which can undo a slide that ends at just the right place
-# A force drives a slide, and can take strength from it too. On real models no object took more than
-# 1.3 times its force from the reserve of the slides that it made govern.
-_LEVERAGE = 2.0
 _SOIL_KN_M3 = 20.0
 _USUAL, _POLISHING = Manner(), Manner(0.25, 0.03)
 _PERSISTENT = Manner(hopeless=3.0, alike=0.15)  # thin slides have minima close together
@@ -141,7 +138,7 @@ def _first_paths(
     paths = [base.paths if effort.whole or not ends else base.paths[:1], *hints]
     if effort.guesses and ends:
         mesh = changed.mesh(base.own.direction)
-        pool = base.pool(inf if effort.whole else _LEVERAGE * _force(changed.model[-1], base))
+        pool = base.pool(inf if effort.whole else _force(changed.model[-1], base))
         is_load, is_hole = len(mesh.loads) > 0, mesh.dug_from < inf
         paths.append(starts(pool, mesh.ground, ends, draws(effort.guesses), is_load, is_hole))
     return np.ascontiguousarray(np.concatenate(paths))
@@ -207,7 +204,7 @@ def _compared(
     return Weakest(surfaces, [*sections.tolist(), of_own], outcomes, losses, bare_losses, paths)
 
 
-@compiled
+@brief
 def _losses(
     outcomes: np.ndarray, bare: np.ndarray, reference: float, own_factor: float
 ) -> tuple[np.ndarray, np.ndarray]:
