@@ -46,7 +46,7 @@ def new_front(reference: float, path: np.ndarray) -> Front:
 
 
 @inner
-def _finite(factor: float, reference: float, length: float, breadth: float) -> float:
+def finite(factor: float, reference: float, length: float, breadth: float) -> float:
     """F3, as in assessment.stability.widths."""
     if factor >= reference or length >= breadth:
         return factor
@@ -67,7 +67,7 @@ def _offer(on: Bench, path: np.ndarray, front: Front) -> tuple[float, float]:
             break
         path[TANGENT] += 1.15 * breadth - 0.002
     for k in range(len(SEARCHED_M)):
-        found = _finite(factor, front.reference, SEARCHED_M[k], breadth)
+        found = finite(factor, front.reference, SEARCHED_M[k], breadth)
         if found < front.factors[k]:
             front.factors[k] = found
             copy(path, front.paths[k])
@@ -112,12 +112,12 @@ def improve(
             break
         for j in range(count if descents[k] else 0):
             hopeful = plane[j] - _PROMISE * reference * (k < PLANE)
-            rank[j] = _finite(hopeful, reference, SEARCHED_M[k], breadths[j])
+            rank[j] = finite(hopeful, reference, SEARCHED_M[k], breadths[j])
         for turn in range(descents[k]):
             beat, start = min(front.factors[k], reference), lowest_of(rank)
             if turn == 0 and k < PLANE:
                 # A slide that is wider than any that counts has the same minimum for all lengths.
-                widest = _finite(front.factors[PLANE], reference, SEARCHED_M[k], SLIDE_WIDTH_M)
+                widest = finite(front.factors[PLANE], reference, SEARCHED_M[k], SLIDE_WIDTH_M)
                 if front.factors[k] > widest:
                     continue
                 copy(front.paths[k], first)
@@ -156,7 +156,7 @@ def _descend(
     It gives up early when it is not going to come below `beat`.
     """
     factor, breadth = _offer(on, path, front)
-    lowest = _finite(factor, front.reference, SEARCHED_M[k], breadth)
+    lowest = finite(factor, front.reference, SEARCHED_M[k], breadth)
     for round_ in range(25):
         before = lowest
         for move in range(len(moves)):
@@ -164,7 +164,7 @@ def _descend(
                 for d in range(len(path)):
                     trial[d] = path[d] + steps[move] * moves[move, d]
                 factor, breadth = _offer(on, trial, front)
-                found = _finite(factor, front.reference, SEARCHED_M[k], breadth)
+                found = finite(factor, front.reference, SEARCHED_M[k], breadth)
                 if found < lowest - 1e-4:
                     lowest = found
                     copy(trial, path)
@@ -201,7 +201,7 @@ def settle(on: Bench, front: Front, k: int, generations: int, spread: float) -> 
                 trial[d] = paths[j, d] + scale * pull
         trial[ENTRY] = min(max(trial[ENTRY], rules.first_entry + 1e-4), rules.last_entry - 1e-4)
         factor, breadth = _offer(on, trial, front)
-        found = _finite(factor, front.reference, SEARCHED_M[k], breadth)
+        found = finite(factor, front.reference, SEARCHED_M[k], breadth)
         if n < _SWARM or found <= cost[j]:
             cost[j] = found
             copy(trial, paths[j])

@@ -24,7 +24,7 @@ from assessment.stability.memory import (
     recall,
     remember,
 )
-from assessment.stability.mesh import Mesh, top_of
+from assessment.stability.mesh import LOAD, Mesh, top_of
 from assessment.stability.slices import (
     ACTIVE_ARC,
     BAR,
@@ -43,6 +43,7 @@ _CHUNK = 4096  # surfaces; fewer are not worth a thread
 # thickness.
 _ROUGH_SLICE_M, _OF_RADIUS, _OF_THICKNESS = 4.0, 0.11, 1.5
 _VARIANTS = count(1)
+_NO_LOADS = np.empty(0, LOAD)
 
 # The factor is infinite if the surface does not slide. For `breadth`, see widths.slide_width.
 # Of a slide that is only too shallow it is negative, by what that lacks in depth.
@@ -79,13 +80,13 @@ def bench(
     # Compiled code checks no bounds. A surface crosses a segment five times at most, and a slice is
     # never made narrower than half of what the rules ask.
     nodes = len(mesh.breaks) + 5 * (len(mesh.segments) + len(mesh.ground)) + 8
-    width = mesh.ground[-1, 0] - mesh.ground[0, 0]
+    width = mesh.ground.item(-1, 0) - mesh.ground.item(0, 0)
     slices = nodes + int(2 * rules.fewest_slices + width / rules.widest_slice)
     return Bench(
         mesh,
         rules,
         rough,
-        mesh.loads[:0] if other_loads is None else other_loads,
+        _NO_LOADS if other_loads is None else other_loads,
         memory or new_memory(1),
         float(next(_VARIANTS)),
         np.empty(nodes),
@@ -248,15 +249,15 @@ def _fill(on: Bench, rows: np.ndarray, outcomes: np.ndarray) -> None:
 def factors(on: Bench, surfaces: np.ndarray) -> np.ndarray:
     """An OUTCOME for each row of `surfaces`."""
     rows, outcomes = np.ascontiguousarray(surfaces, float), np.empty(len(surfaces), OUTCOME)
+    if len(rows) < 2 * _CHUNK:
+        _fill(on, rows, outcomes)
+        return outcomes
 
     def fill(first: int) -> None:
         part = slice(first, first + _CHUNK)
         own = bench(on.mesh, on.rules, rough=on.is_rough, other_loads=on.other_loads)
         _fill(own, rows[part], outcomes[part])
 
-    if len(rows) < 2 * _CHUNK:
-        _fill(on, rows, outcomes)
-    else:
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
-            list(pool.map(fill, range(0, len(rows), _CHUNK)))
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        list(pool.map(fill, range(0, len(rows), _CHUNK)))
     return outcomes

@@ -14,6 +14,7 @@ from assessment.stability.descents import (
     PLANE,
     Front,
     Manner,
+    finite,
     improve,
     new_front,
     settle,
@@ -67,7 +68,7 @@ class Weakest:
     """A slide for each of SEARCHED_M, and lastly the model's own. x counts as they slide."""
 
     surfaces: np.ndarray  # as the kernel takes them
-    sections: list[int]  # which of the changed sections each is in, after a `whole` search
+    sections: np.ndarray  # which of the changed sections each is in, after a `whole` search
     outcomes: np.ndarray  # of the kernel, so plane
     losses: np.ndarray  # 1 / F1 − 1 / Fref, at least 0
     bare_losses: np.ndarray  # the same without the object, at most 0
@@ -99,32 +100,36 @@ def weakest(
     else:
         benches = _in_both_winds(memory, meshes, _near(base.rules, meshes[0], ends), rough=True)
     for on in benches:
-        found.append(_search(on, paths, rough, walls, effort))
+        found += _search(on, paths, rough, walls, effort)
     paths = np.concatenate([rough.paths, *found, base.paths[:1], *earlier])
 
     if effort.whole or effort.polish:
         fine = [bench(mesh, lenient, memory=memory) for mesh in meshes]
     else:
         fine = _in_both_winds(memory, meshes, lenient, rough=False)
-    front, sections = new_front(reference, base.paths[0]), np.zeros(len(SEARCHED_M), int)
+    if effort.polish and rough.factors[PLANE] < _IN_REACH * reference:
+        paths = np.concatenate([_polished(base, fine, paths), paths])
+    return _compared(base, fine, paths)
+
+
+def _polished(base: Baseline, fine: list[Bench], paths: np.ndarray) -> np.ndarray:
+    """The weakest of these paths for each length, after a last descent in fine slices."""
+    front, sections = new_front(base.slide.factor, paths[0]), np.zeros(len(SEARCHED_M), int)
     for which, on in enumerate(fine):
         before = front.factors.copy()
         improve(on, paths, front, _NO_DESCENT, _USUAL)
         sections[front.factors < before] = which
-    if effort.polish and rough.factors[PLANE] < _IN_REACH * reference:
-        for which in {sections[NARROWEST], sections[PLANE]}:
-            before, on = front.factors.copy(), fine[which]._replace(rules=base.rules)
-            improve(on, front.paths[[PLANE]], front, _ONE_EACH, _POLISHING)
-            sections[front.factors < before] = which
-    return _compared(base, fine, sections, front.paths)
+    for which in {sections[NARROWEST], sections[PLANE]}:
+        on = fine[which]._replace(rules=base.rules)
+        improve(on, front.paths[[PLANE]], front, _ONE_EACH, _POLISHING)
+    return front.paths
 
 
 def _in_both_winds(memory: Memory, meshes: list[Mesh], rules: Rules, rough: bool) -> list[Bench]:
     """One bench serves a tree in both winds, which follow each other in `meshes`."""
-    others = [mesh.loads for mesh in meshes[1::2]]
     return [
-        bench(mesh, rules, rough=rough, memory=memory, other_loads=loads)
-        for mesh, loads in zip_longest(meshes[::2], others)
+        bench(mesh, rules, rough=rough, memory=memory, other_loads=other and other.loads)
+        for mesh, other in zip_longest(meshes[::2], meshes[1::2])
     ]
 
 
@@ -168,9 +173,9 @@ def _near(rules: Rules, mesh: Mesh, ends: Range | None) -> Rules:
 
 def _search(
     on: Bench, paths: np.ndarray, front: Front, walls: Range | None, effort: Effort
-) -> np.ndarray:
+) -> list[np.ndarray]:
     """Lower the front. Returns other paths, which finer slices may show to be worse."""
-    before = np.minimum(front.factors, front.reference - _NOISE)
+    before = front.factors.copy()
     if effort.tries:
         paths = np.concatenate([paths, explore(on, paths, effort.tries)])
     manner = effort.manner
@@ -179,29 +184,48 @@ def _search(
     found = [improve(on, paths, front, np.array(effort.descents), manner)]
     if walls and len(walled := on_walls(front.paths, *walls)):
         found.append(improve(on, walled, front, _PLANE_DESCENT, manner))
-    settled: list[list[float]] = []
-    for k in np.flatnonzero(effort.descents)[::-1].tolist() if effort.generations else ():
-        # One settling serves all lengths that have the same slide.
-        if front.factors[k] < before[k] and front.paths[k].tolist() not in settled:
+    if effort.generations:
+        _settle_each(on, front, before, effort)
+    return found
+
+
+def _settle_each(on: Bench, front: Front, before: np.ndarray, effort: Effort) -> None:
+    """The slides that this bench has lowered. One settling serves all lengths that share one."""
+    to_beat, settled = np.minimum(before, front.reference - _NOISE), []
+    for k in np.flatnonzero(effort.descents)[::-1].tolist():
+        if front.factors[k] < to_beat[k] and front.paths[k].tolist() not in settled:
             settle(on, front, k, effort.generations, 1 / 6)
             settled.append(front.paths[k].tolist())
-    return np.concatenate(found)
 
 
-def _compared(
-    base: Baseline, fine: list[Bench], sections: np.ndarray, paths: np.ndarray
-) -> Weakest:
-    """The paths and the model's own slide, each with and without the object."""
+def _compared(base: Baseline, fine: list[Bench], paths: np.ndarray) -> Weakest:
+    """The weakest path for each length and the model's own slide, with and without the object."""
     surfaces = np.concatenate([surfaces_of(paths, fine[0].mesh.ground), base.own_row])
-    outcomes, of_own = factors(fine[0], surfaces), 0
+    outcomes, sections = factors(fine[0], surfaces), np.zeros(len(surfaces), int)
     for which, on in enumerate(fine[1:], 1):
         other = factors(on, surfaces)
-        is_worse = np.append(sections == which, other["factor"][-1] < outcomes["factor"][-1])
-        outcomes[is_worse] = other[is_worse]
-        of_own = which if is_worse[-1] else of_own
+        is_worse = other["factor"] < outcomes["factor"]
+        outcomes[is_worse], sections[is_worse] = other[is_worse], which
+    chosen = _governing(outcomes, base.slide.factor)
+    surfaces, outcomes = surfaces.take(chosen, axis=0), outcomes.take(chosen)
     bare = factors(base.fine, surfaces[:-1])
     losses, bare_losses = _losses(outcomes, bare, base.slide.factor, base.own.factor)
-    return Weakest(surfaces, [*sections.tolist(), of_own], outcomes, losses, bare_losses, paths)
+    paths = paths.take(chosen[:-1], axis=0)
+    return Weakest(surfaces, sections[chosen], outcomes, losses, bare_losses, paths)
+
+
+@brief
+def _governing(outcomes: np.ndarray, reference: float) -> np.ndarray:
+    """For each of SEARCHED_M the number of the lowest F3; and that of the last, which is no rival."""
+    chosen = np.zeros(len(SEARCHED_M) + 1, np.int64)
+    for k in range(len(SEARCHED_M)):
+        lowest = inf
+        for j in range(len(outcomes) - 1):
+            found = finite(outcomes[j].factor, reference, SEARCHED_M[k], outcomes[j].breadth)
+            if found < lowest:
+                lowest, chosen[k] = found, j
+    chosen[-1] = len(outcomes) - 1
+    return chosen
 
 
 @brief
