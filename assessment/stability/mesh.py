@@ -152,9 +152,9 @@ def _soils(stage: Stage) -> tuple[np.ndarray, np.ndarray]:
 
 def _boundaries(stage: Stage, lines: np.ndarray, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Per vertical the levels of the lines, from the ground down; and the cells in each strip."""
-    floor = st.crossings(stage.edges, at)
-    floor = np.where(floor > st.NOWHERE, floor, -st.NOWHERE).min(axis=1)[:, None]
-    top = st.ground(stage, at)[:, None]
+    edges = st.crossings(stage.edges, at)
+    floor = np.where(edges > st.NOWHERE, edges, -st.NOWHERE).min(axis=1)[:, None]
+    top = st.dug_out(stage, at, edges[:, 0])[:, None]
     z = np.clip(np.column_stack([top, st.crossings(lines, at), floor]), floor, top)
     # Lines that coincide bound no cell: move them to the bottom, and cut them off.
     gaps = -np.diff(z, axis=1)

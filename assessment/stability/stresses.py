@@ -31,27 +31,42 @@ def spans(first: np.ndarray, stop: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return owner, np.arange(len(owner)) + (stop - counts.cumsum())[owner]
 
 
-def crossings(segments: np.ndarray, x: np.ndarray) -> np.ndarray:
-    """The levels at which each vertical meets the segments, from the top down."""
-    x1, z1, x2, z2 = segments[segments[:, 0] != segments[:, 2]].T
-    # A segment spans few of the verticals, so only those pairs are formed.
-    order = np.argsort(x)
+def _met(segments: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The levels at which each vertical meets the segments, in any order; and their numbers."""
+    x1, z1, x2, z2 = segments.T
+    # A segment spans few of the verticals, so only those pairs are formed. A vertical one has none.
+    order = np.argsort(x, kind="stable")
     first, stop = x[order].searchsorted([np.minimum(x1, x2), np.maximum(x1, x2)])
     segment, rank = spans(first, stop)
     by_vertical = np.argsort(rank, kind="stable")
     segment, vertical = segment[by_vertical], order[rank[by_vertical]]
     counts = np.bincount(rank, minlength=len(x))
-    _, column = spans(np.zeros_like(counts), counts)
-    levels = np.full((len(x), max(counts.max(), 2)), NOWHERE)
-    slope = (z2 - z1) / (x2 - x1)
-    levels[vertical, column] = z1[segment] + (x[vertical] - x1[segment]) * slope[segment]
-    return -np.sort(-levels, axis=1)
+    width = max(counts.max(), 2)
+    place = vertical * width + np.arange(len(rank)) - (counts.cumsum() - counts).repeat(counts)
+    levels, numbers = np.full(len(x) * width, NOWHERE), np.full(len(x) * width, -1)
+    slope = (z2 - z1)[segment] / (x2 - x1)[segment]
+    levels[place], numbers[place] = z1[segment] + (x[vertical] - x1[segment]) * slope, segment
+    return levels.reshape(-1, width), numbers.reshape(-1, width)
+
+
+def crossings(segments: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """The levels at which each vertical meets the segments, from the top down."""
+    return -np.sort(-_met(segments, x)[0], axis=1)
+
+
+def _inside(stage: Stage, x: np.ndarray) -> np.ndarray:
+    """A vertical on the very right edge would meet no soil."""
+    return np.minimum(x, np.nextafter(stage.bounds[2], -np.inf))
 
 
 def ground(stage: Stage, x: np.ndarray) -> np.ndarray:
     """The ground level, after excavations and pits."""
-    x = np.minimum(x, np.nextafter(stage.bounds[2], -np.inf))
-    top = crossings(stage.edges, x)[:, 0]
+    x = _inside(stage, x)
+    return dug_out(stage, x, _met(stage.edges, x)[0].max(axis=1))
+
+
+def dug_out(stage: Stage, x: np.ndarray, top: np.ndarray) -> np.ndarray:
+    """The ground level, given the top of the soil."""
     for cut in stage.excavations:
         top = np.minimum(top, np.interp(x, cut[:, 0], cut[:, 1], np.inf, np.inf))
     for pit in stage.pits:
@@ -69,16 +84,18 @@ def load_levels(stage: Stage) -> np.ndarray:
     return ground(stage, np.array(middles)) if middles else np.empty(0)
 
 
-def _layer_at(stage: Stage, x: np.ndarray, z: np.ndarray) -> np.ndarray:
+def _layers_on(stage: Stage, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The levels of the layers' edges, from the top down; and the layer past so many of those."""
+    levels, edges = _met(stage.edges, _inside(stage, x))
+    downward = _in_rows(levels, np.argsort(-levels, axis=1))
     outlines = [layer.edges for layer in stage.layers]
+    owners = np.r_[np.arange(len(outlines)).repeat([len(e) for e in outlines]), -1]
+    owners = owners[edges.take(downward)]
     areas = [abs(np.sum(e[:, 0] * e[:, 3] - e[:, 2] * e[:, 1])) for e in outlines]
-    found = np.full(z.shape, -1)
+    found = np.full((len(x), levels.shape[1] + 1), -1)
     for index in np.argsort(areas)[::-1]:  # a layer inside another one wins
-        inside = np.zeros(z.shape, bool)
-        for edge in crossings(outlines[index], x).T:
-            inside ^= edge[:, None] > z
-        found[inside] = index
-    return found
+        found[:, 1:][np.logical_xor.accumulate(owners == index, axis=1)] = index
+    return levels.take(downward), found
 
 
 def _passed(levels: np.ndarray, z: np.ndarray) -> np.ndarray:
@@ -122,13 +139,14 @@ def _head(stage: Stage, x: np.ndarray, z: np.ndarray, top: np.ndarray) -> np.nda
 
 def stresses(stage: Stage, x: np.ndarray, z: np.ndarray) -> Stresses:
     """Total vertical stress and pore pressure. The latter is negative under a low head."""
-    top, water = ground(stage, x), water_level(stage, x)
+    edges, between = _layers_on(stage, x)
+    top, water = dug_out(stage, x, edges[:, 0]), water_level(stage, x)
     soils = [layer.soil for layer in stage.layers]
-    limits = crossings(stage.edges, x)
-    limits = -np.sort(-np.minimum(np.column_stack([limits, water]), top[:, None]), axis=1)
+    limits = -np.sort(-np.minimum(np.column_stack([edges, water]), top[:, None]), axis=1)
     middles = (limits[:, :-1] + limits[:, 1:]) / 2
     # Between each two limits lies a band of one soil; above the first and below the last, none.
-    layers = np.pad(_layer_at(stage, x, middles), ((0, 0), (1, 1)), constant_values=-1)
+    layers = np.full((len(x), limits.shape[1] + 1), -1)
+    layers[:, 1:-1] = between.take(_in_rows(between, _passed(edges, middles)))
     weights = np.array([(s.weight_above, s.weight_below) for s in soils] + [(0, 0)])
     tops = np.column_stack([top, limits])
     weight = weights[layers, (tops <= water[:, None]).astype(int)]

@@ -216,7 +216,7 @@ def _compared(base: Baseline, fine: list[Bench], paths: np.ndarray) -> Weakest:
 
 @brief
 def _governing(outcomes: np.ndarray, reference: float) -> np.ndarray:
-    """For each of SEARCHED_M the number of the lowest F3; and that of the last, which is no rival."""
+    """For each of SEARCHED_M the number of the lowest F3. The last outcome counts by itself."""
     chosen = np.zeros(len(SEARCHED_M) + 1, np.int64)
     for k in range(len(SEARCHED_M)):
         lowest = inf
