@@ -12,7 +12,7 @@ from math import inf, log
 import numpy as np
 
 from assessment.errors import AssessmentError
-from assessment.stability.descents import PLANE, Manner, improve, new_front, settle
+from assessment.stability.descents import PLANE, PLANE_DESCENT, Manner, improve, new_front, settle
 from assessment.stability.kernel import Bench, bench, factors
 from assessment.stability.memory import Memory, new_memory
 from assessment.stability.model import Line, Model, Surface, level
@@ -33,9 +33,9 @@ from assessment.stability.search import Section, evaluate, search
 from assessment.stability.space import Limits, Rules, Slide, Space, along
 from assessment.stability.starts import Pool, pool_of
 
-_STARTS, _TRIES, _TRIES_AGAIN = 1500, 7000, 4000
-_DRAWN_OUT, _DRAWN_BY_M = 6, 1.0
-_POLISHED = 6
+_STARTS, _TRIES, _TRIES_AGAIN = 1500, 5000, 2500
+_DEPTHS, _DRAWN_BY_M = 6, 1.0
+_POLISHED, _ROUGH_ERROR = 4, 0.03
 _LEAST_DEPTH_M = 1.0
 # A slide's reserve is the driving force that it can take before it is as weak as the weakest. An
 # object also takes strength away, so it can use up more than its own force: on real models, up to
@@ -138,12 +138,19 @@ def search_widely(section: Section, own: Slide, space: Space | None) -> Baseline
     starts = _starts(own, mesh.ground, mesh.bottom, rules)
     kinds = explore(rough, starts, _TRIES)
     kinds = explore(rough, np.vstack([kinds, *_drawn_out(kinds, mesh.ground)]), _TRIES_AGAIN)
-    best, factor = _polished(fine, np.vstack([starts[:1], kinds[:_POLISHED]]))
+    settled = _settled(rough, np.vstack([_of_each_depth(kinds), kinds[1:3]]))
+    best, factor = _polished(fine, np.vstack([starts[:1], *settled[:_POLISHED]]))
     if factor == inf:
         raise AssessmentError("No surface through the dike can slide. Check the search area.")
     row = surfaces_of(best, mesh.ground)[0] if factor < own.factor else surface_row(own)
     slide = slide_of(section, row, own, limits)
     return restored(section, own, slide, space, np.vstack([best, starts[:1], kinds]))
+
+
+def _of_each_depth(paths: np.ndarray) -> np.ndarray:
+    """Of paths from weak to strong, the weakest within each of a few whole metres."""
+    firsts = np.unique(np.floor(paths[:, TANGENT]), return_index=True)[1]
+    return paths[np.sort(firsts)[:_DEPTHS]]
 
 
 def _drawn_out(paths: np.ndarray, ground: Line) -> Iterator[np.ndarray]:
@@ -153,19 +160,32 @@ def _drawn_out(paths: np.ndarray, ground: Line) -> Iterator[np.ndarray]:
     arc right under that ditch, which a random search can miss.
     """
     if paths.shape[1] == UPLIFT_VAN:
-        of_each_depth = np.sort(np.unique(np.floor(paths[:, TANGENT]), return_index=True)[1])
-        for path in paths[of_each_depth[:_DRAWN_OUT]]:
+        for path in _of_each_depth(paths):
             ends = np.arange(path[ACTIVE], ground[-1, 0], _DRAWN_BY_M)
             drawn = np.tile(path, (len(ends), 1))
             drawn[:, PASSIVE] = drawn[:, EXIT] = ends  # the tightest passive arc
             yield drawn
 
 
+def _settled(on: Bench, paths: np.ndarray) -> list[np.ndarray]:
+    """The minimum near each path, from weak to strong: those that could be the weakest of all."""
+    fronts = [new_front(inf, path) for path in paths]
+    for front in fronts:
+        improve(on, front.paths[[PLANE]], front, PLANE_DESCENT, Manner(hopeless=inf))
+        settle(on, front, PLANE, 20, 0.3)
+    fronts.sort(key=lambda front: front.factors[PLANE])
+    return [
+        front.paths[PLANE]
+        for front in fronts
+        if front.factors[PLANE] < (1 + _ROUGH_ERROR) * fronts[0].factors[PLANE]
+    ]
+
+
 def _polished(on: Bench, paths: np.ndarray) -> tuple[np.ndarray, float]:
     """The weakest plane slide near any of these, as one row; and its factor."""
-    front, descents = new_front(inf, paths[0]), np.array([0, 0, 0, 0, 0, 1])
+    front = new_front(inf, paths[0])
     for path in paths:
-        improve(on, path[None].copy(), front, descents, Manner(last_step_m=0.06, hopeless=inf))
+        improve(on, path[None].copy(), front, PLANE_DESCENT, Manner(last_step_m=0.06, hopeless=inf))
     settle(on, front, PLANE, 12, 0.1)
     return front.paths[[PLANE]], front.factors[PLANE]
 

@@ -12,6 +12,7 @@ from assessment.stability.paths import ACTIVE, ENTRY, PASSIVE, TANGENT, UPLIFT_V
 from assessment.stability.widths import SEARCHED_M, SLIDE_WIDTH_M
 
 NARROWEST, PLANE = 0, len(SEARCHED_M) - 1
+PLANE_DESCENT = np.array([0, 0, 0, 0, 0, 1])  # as `descents`: one, for the plane slide
 NEAR_M = np.array([5.0, 6.0, 1.5, 6.0, 4.0])  # paths this close end in the same minimum
 _NONE_YET = np.full(len(SEARCHED_M), inf)
 _SWARM = 16

@@ -12,6 +12,7 @@ from assessment.stability.compiler import brief
 from assessment.stability.descents import (
     NARROWEST,
     PLANE,
+    PLANE_DESCENT,
     Front,
     Manner,
     finite,
@@ -37,8 +38,7 @@ _HOPELESS_IN_WIND = 1.7  # which can undo a slide that ends at just the right pl
 _SOIL_KN_M3 = 20.0
 _USUAL, _POLISHING = Manner(), Manner(0.25, 0.03)
 _PERSISTENT = Manner(hopeless=3.0, alike=0.15)  # thin slides have minima close together
-_NO_DESCENT, _PLANE_DESCENT = np.array([0, 0, 0, 0, 0, 0]), np.array([0, 0, 0, 0, 0, 1])
-_ONE_EACH = np.array([1, 0, 0, 0, 0, 1])
+_NO_DESCENT, _ONE_EACH = np.array([0, 0, 0, 0, 0, 0]), np.array([1, 0, 0, 0, 0, 1])
 
 
 @dataclass(frozen=True)
@@ -183,7 +183,7 @@ def _search(
         manner = manner._replace(hopeless=max(manner.hopeless, _HOPELESS_IN_WIND))
     found = [improve(on, paths, front, np.array(effort.descents), manner)]
     if walls and len(walled := on_walls(front.paths, *walls)):
-        found.append(improve(on, walled, front, _PLANE_DESCENT, manner))
+        found.append(improve(on, walled, front, PLANE_DESCENT, manner))
     if effort.generations:
         _settle_each(on, front, before, effort)
     return found
