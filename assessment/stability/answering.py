@@ -41,7 +41,7 @@ from assessment.tree_load import PIT_DEPTH_M, PIT_WIDTH_M, smaller_but_worse
 _TREE_LINE = Request("tree_line", 20.0)  # any other tree starts from the slides of this one
 _BEHIND_ENTRY_M = 15.0  # no object further back bears on a slide
 _MOST_MESHES = 6  # to keep
-_WHOLE_MODEL = Effort(0, 1200, (0, 0, 0, 0, 0, 6), polish=True)
+_WHOLE_MODEL = Effort(0, 1200, (0, 0, 0, 0, 0, 6), 20, polish=True)
 
 
 def answer(

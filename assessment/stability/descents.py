@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assessment.stability.compiler import compiled, inner, inner_apart
-from assessment.stability.kernel import Bench, one_factor
+from assessment.stability.kernel import Bench, one_factor, packed, unpacked
 from assessment.stability.optimise import any_below, bell, lowest_of
 from assessment.stability.paths import ACTIVE, ENTRY, PASSIVE, TANGENT, UPLIFT_VAN, arcs, copy
 from assessment.stability.widths import SEARCHED_M, SLIDE_WIDTH_M
@@ -84,19 +84,22 @@ def _is_near(path: np.ndarray, other: np.ndarray, share: float) -> bool:
     return d < 0
 
 
-@compiled
 def improve(
-    on: Bench,
-    paths: np.ndarray,
-    front: Front,
-    descents: np.ndarray,
-    manner: Manner,
+    on: Bench, paths: np.ndarray, front: Front, descents: np.ndarray, manner: Manner
 ) -> np.ndarray:
     """Lower the front by descents from the most promising paths, so many for each length.
 
     Each is a compass search. It also moves the arcs as a whole, to follow a valley that runs askew.
     Returns the paths that ended near the front.
     """
+    return _improve(packed(on), paths, tuple(front), descents, tuple(manner))
+
+
+@compiled
+def _improve(
+    plain: tuple, paths: np.ndarray, plain_front: tuple, descents: np.ndarray, plain_manner: tuple
+) -> np.ndarray:
+    on, front, manner = unpacked(plain), Front(*plain_front), Manner(*plain_manner)
     count, size = paths.shape
     plane, breadths, rank = np.empty(count), np.empty(count), np.empty(count)
     for j in range(count):

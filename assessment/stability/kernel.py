@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assessment.stability.compiler import compiled, inner
+from assessment.stability.compiler import brief, compiled, inner
 from assessment.stability.crossing import Arcs, base_level, cross, ends, ground_level
 from assessment.stability.memory import (
     UNCHANGED,
@@ -91,6 +91,20 @@ def bench(
         float(next(_VARIANTS)),
         np.empty(nodes),
         np.empty(slices, WITH_FRICTION),
+    )
+
+
+def packed(on: Bench) -> tuple:
+    """In plain tuples, for what is called often. numba takes long to recognise a named one."""
+    mesh, rules, is_rough, other_loads, memory, variant, nodes, slices = on
+    return tuple(mesh), tuple(rules), is_rough, other_loads, tuple(memory), variant, nodes, slices
+
+
+@brief
+def unpacked(plain: tuple) -> Bench:
+    mesh, rules, is_rough, other_loads, memory, variant, nodes, slices = plain
+    return Bench(
+        Mesh(*mesh), Rules(*rules), is_rough, other_loads, Memory(*memory), variant, nodes, slices
     )
 
 
@@ -237,7 +251,8 @@ def one_factor(on: Bench, s: Arcs, is_search: bool) -> Outcome:
 
 
 @compiled
-def _fill(on: Bench, rows: np.ndarray, outcomes: np.ndarray) -> None:
+def _fill(plain: tuple, rows: np.ndarray, outcomes: np.ndarray) -> None:
+    on = unpacked(plain)
     last, found = (0.0, 0.0, 0.0, 0.0, 0.0), (inf, 0.0, 0.0, 0.0, 0.0)
     for j in range(len(rows)):
         out, s = outcomes[j], (rows[j, 0], rows[j, 1], rows[j, 2], rows[j, 3], rows[j, 4])
@@ -250,13 +265,13 @@ def factors(on: Bench, surfaces: np.ndarray) -> np.ndarray:
     """An OUTCOME for each row of `surfaces`."""
     rows, outcomes = np.ascontiguousarray(surfaces, float), np.empty(len(surfaces), OUTCOME)
     if len(rows) < 2 * _CHUNK:
-        _fill(on, rows, outcomes)
+        _fill(packed(on), rows, outcomes)
         return outcomes
 
     def fill(first: int) -> None:
         part = slice(first, first + _CHUNK)
         own = bench(on.mesh, on.rules, rough=on.is_rough, other_loads=on.other_loads)
-        _fill(own, rows[part], outcomes[part])
+        _fill(packed(own), rows[part], outcomes[part])
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         list(pool.map(fill, range(0, len(rows), _CHUNK)))

@@ -174,11 +174,11 @@ def test_columns_never_find_a_factor_below_ours(soil, is_pit):
 
 
 def test_a_cellar_that_moves_a_little_keeps_its_slide(shared_data):
-    """The reference has ΔF = -0.347 at x = 23, by a slide that ends level with the floor."""
+    """The reference has F = 1.316 − 0.347 at x = 23, by a slide that ends level with the floor."""
     requests = [Request("hole", 2.5, x - 5, x + 5, exact=True) for x in (22.7, 22.8, 22.9, 23.1)]
     model = calculation(shared_data, "RW024")
     answers = answer(model.model, model.space, model.surface, requests)
     reference = answers[WIDE]["factor"][0]
     for slides in map(answers.get, requests):
         loss = (slides["loss"] * 10 / slide_width(10, slides["breadth"])).max()
-        assert 1 / (1 / reference + loss) - reference == pytest.approx(-0.347, abs=0.01)
+        assert 1 / (1 / reference + loss) == pytest.approx(1.316 - 0.347, abs=0.01)
