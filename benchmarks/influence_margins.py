@@ -74,7 +74,8 @@ def report(cases, rounded, exact, anew):
         errors = {
             "rounded cautious bound, against exact": -moves[1],
             "rounded mild bound, against exact": -moves[0],
-            "slack, against exact": moves.max(axis=0) - slack,
+            "slack, against exact": moves[1] - slack,
+            "slack of the mild bound": moves[0] - rounded[f"factor_slack_{situation}_mild"],
             "rounded cautious bound, against anew": rounded[cautious] - anew[cautious],
             "exact cautious bound, against anew": exact[cautious] - anew[cautious],
         }

@@ -7,6 +7,7 @@ import pandas as pd
 
 from assessment.effects import Calculator, effects_table
 from assessment.method import Method
+from assessment.stability.requests import Exact
 
 SLIDES = ("STBI", "STBU")
 _HARM_POWER = 3.6  # the wind's moment goes with the cube of the height, and its harm a bit faster
@@ -32,7 +33,7 @@ class _Recalling:
         self,
         cases: pd.DataFrame,
         neighbours: pd.DataFrame,
-        exact: bool = False,
+        exact: Exact = False,
         margins: bool = True,
     ) -> pd.DataFrame:
         is_known = cases.index.isin(self.known.index)
@@ -61,7 +62,7 @@ class Together:
         self,
         cases: pd.DataFrame,
         neighbours: pd.DataFrame,
-        exact: bool = False,
+        exact: Exact = False,
         margins: bool = True,
     ) -> pd.DataFrame:
         shares = [(part, np.isin(cases["section"], part.sections)) for part in self.parts]
@@ -86,7 +87,7 @@ class WithinSearches:
         self,
         cases: pd.DataFrame,
         neighbours: pd.DataFrame,
-        exact: bool = False,
+        exact: Exact = False,
         margins: bool = True,
     ) -> pd.DataFrame:
         is_taller = cases["mechanism"].isin(SLIDES) & (cases["height_m"] > cases["searched_m"])

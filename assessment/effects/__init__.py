@@ -10,6 +10,8 @@ from typing import Protocol
 
 import pandas as pd
 
+from assessment.stability.requests import Exact
+
 SITUATIONS = ("standing", "failed")
 BOUNDS = ("mild", "cautious")
 NO_SHIFT = 1e-3  # in β: a smaller change is no effect
@@ -109,14 +111,15 @@ class Calculator(Protocol):
         self,
         cases: pd.DataFrame,
         neighbours: pd.DataFrame,
-        exact: bool = False,
+        exact: Exact = False,
         margins: bool = True,
     ) -> pd.DataFrame:
         """The effects of the cases that it can calculate.
 
         `neighbours` are the cases of all objects that stand, these included. Without `exact` it
         may round places and sizes, so long as its bounds enclose the exact ones. They do so only
-        with `margins` for what a shared search can miss.
+        with `margins` for what a shared search can miss. If `exact` is BRIEFLY, it may find less
+        harm than an exact calculation would, but no more.
         """
 
 

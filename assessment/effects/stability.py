@@ -28,7 +28,7 @@ from assessment.effects.slides.scenarios import Scenario as Scenario
 from assessment.effects.slides.sites import Sites, find_sites, inflow
 from assessment.effects.slides.sources import Answers, Question
 from assessment.effects.slides.weighing import weighed
-from assessment.stability.requests import WIDE
+from assessment.stability.requests import WIDE, Exact
 from assessment.stability.widths import SLIDE_WIDTH_M
 
 _OF_OBJECTS = [
@@ -53,7 +53,7 @@ def stability_effects(
     scenarios: Mapping[int, tuple[Scenario, ...]],
     ask: Ask,
     settings: StabilitySettings,
-    exact: bool = False,
+    exact: Exact = False,
     margins: bool = True,
 ) -> list[pd.DataFrame]:
     """Tables of EFFECTS, for the cases whose `section` has scenarios.
@@ -80,7 +80,7 @@ def stability_effects(
 
     answers, readings = searched(harms)
     if exact:
-        answers, readings = searched(_exactly(readings, covers, settings.thorough))
+        answers, readings = searched(_exactly(readings, covers, exact, settings.thorough))
 
     dry = _bounds(readings, covers)
     found = {name: _with_inflow(dry[name], site, answers, wet, name) for name in SITUATIONS}
@@ -93,13 +93,15 @@ def _bounds(readings: list[Reading], covers: dict[str, Cover]) -> dict[str, Boun
     return {name: bounds(readings, name, cover) for name, cover in covers.items()}
 
 
-def _exactly(readings: list[Reading], covers: dict[str, Cover], thorough: bool) -> list[Harm]:
+def _exactly(
+    readings: list[Reading], covers: dict[str, Cover], exact: Exact, thorough: bool
+) -> list[Harm]:
     """With exact searches, but not of a harm that is sure to be less than another of its object."""
     shared = _bounds(readings, covers)
     parts: list[Harm] = []
     for reading in readings:
         chosen = could_govern(reading, shared) | thorough
-        parts += reading.harm.exact_at(chosen & (not reading.harm.mild_only))
+        parts += reading.harm.exact_at(chosen & (not reading.harm.mild_only), exact)
     return parts
 
 

@@ -21,6 +21,7 @@ from assessment.stability.mesh import joined
 from assessment.stability.model import Model, Surface, level
 from assessment.stability.paths import moved, size_of
 from assessment.stability.requests import (
+    BRIEFLY,
     LINE_HEIGHTS_M,
     OWN,
     PATHS,
@@ -35,7 +36,7 @@ from assessment.stability.requests import (
 from assessment.stability.search import Meshes, Section, cut_by, evaluate
 from assessment.stability.situations import Situation, building, pit, placed, tree
 from assessment.stability.space import Range, Slide, Space, along
-from assessment.stability.weakest import ANEW, EXACT, ROUNDED, Effort, reach, weakest
+from assessment.stability.weakest import ANEW, BRIEF, EXACT, ROUNDED, Effort, reach, weakest
 from assessment.tree_load import PIT_DEPTH_M, PIT_WIDTH_M, smaller_but_worse
 
 _TREE_LINE = Request("tree_line", 20.0)  # any other tree starts from the slides of this one
@@ -137,7 +138,10 @@ class _Work:
         (left, right), (first, last) = along((start, end), direction), reach(base)
         if right < first or left > last or size == 0:
             return np.zeros(PER_PLACE, SLIDE)
-        effort, earlier = (exact, [self._found_before(request)]) if request.exact else (ROUNDED, [])
+        effort, earlier = ROUNDED, []
+        if request.exact:
+            effort = BRIEF if request.exact == BRIEFLY else exact
+            earlier = [self._found_before(request)]
         found = weakest(base, *placed(base, _situation(request)), effort, earlier)
         return _records({(left + right) / 2: found}, direction)
 

@@ -10,7 +10,7 @@ from numba.extending import register_jitable
 compiled = njit(cache=True, nogil=True, error_model="numpy")
 # For what takes microseconds. It holds on to the GIL, since getting that back takes longer.
 brief = njit(cache=True, error_model="numpy")
-# For what compiled code calls. It counts no references to arrays, so it must not make or return any.
+# For what compiled code calls. It counts no references to arrays, so it may not make or return one.
 inner = register_jitable(error_model="numpy", _nrt=False, no_cfunc_wrapper=True, forceinline=True)
 # The same, for what is long and is called from several places.
 inner_apart = register_jitable(error_model="numpy", _nrt=False, no_cfunc_wrapper=True)

@@ -1,7 +1,7 @@
 """Questions to a model, and the form of their answers. This needs no compiler."""
 
 from math import ceil, floor
-from typing import NamedTuple
+from typing import Final, Literal, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,10 @@ SLIDE = np.dtype(
 )
 LINE_HEIGHTS_M = np.array([0.0, 10, 20, 30, 40, 60, 100])  # trees in between read two lines
 PER_PLACE = len(SEARCHED_M) + 1  # slides: the model's own is the last
+# Whether an object gets a search of its own, at its very place and size. A brief one may miss some
+# harm, but all that it finds is there.
+Exact = bool | Literal[2]
+BRIEFLY: Final = 2
 
 
 class Request(NamedTuple):
@@ -41,7 +45,7 @@ class Request(NamedTuple):
     size: float = 0.0
     start: float = 0.0
     end: float = 0.0
-    exact: bool = False
+    exact: Exact = False
 
 
 STORED, OWN, WIDE, PATHS, PIT_LINE = map(Request, ("stored", "own", "wide", "paths", "pit_line"))

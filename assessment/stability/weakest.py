@@ -59,6 +59,7 @@ SETTLED = Effort(0, 0, (1, 0, 0, 0, 0, 1), 14)
 NODE = Effort(24, 0, (2, 0, 0, 0, 0, 3))  # of a line, where its neighbours help
 TALLER = Effort(24, 0, (2, 0, 0, 0, 0, 2))
 ROUNDED = Effort(100, 0, (2, 0, 0, 0, 0, 5), 4)
+BRIEF = Effort(24, 0, (1, 0, 0, 0, 0, 2))
 EXACT = Effort(300, 500, (3, 0, 2, 0, 0, 11), 20, polish=True, manner=_PERSISTENT)
 ANEW = Effort(2000, 12_000, (12, 2, 4, 2, 2, 16), 100, whole=True, manner=_PERSISTENT)
 

@@ -12,6 +12,7 @@ from assessment.effects.overtopping import Overtopping
 from assessment.effects.piping import SCENARIO, PipingSettings, listed_scenarios, piping_effects
 from assessment.effects.stability import StabilitySettings, stability_effects
 from assessment.reliability import beta_from_probability
+from assessment.stability.requests import Exact
 from pipeline.inputs.project import Project, Settings
 from pipeline.stages.answers import Store
 from pipeline.stages.dikes import assessed_mechanisms
@@ -43,7 +44,7 @@ class Geotechnics:
         self,
         cases: pd.DataFrame,
         neighbours: pd.DataFrame,
-        exact: bool = False,
+        exact: Exact = False,
         margins: bool = True,
     ) -> pd.DataFrame:
         stated = self.settings

@@ -8,6 +8,7 @@ from assessment.catalogue import load_catalogue
 from assessment.categories import category, category_bounds
 from assessment.effects import effects_table
 from assessment.method import Method
+from assessment.stability.requests import BRIEFLY
 from tests.fixed_entries import fixed_entries
 
 with fixed_entries():
@@ -65,19 +66,22 @@ def effect(standing=0.0, failed=0.0, plane=None, **more):
 class Stated:
     """A calculator that gives each object, by id, the effect that a test states.
 
-    `exactly` has the effects that differ in an exact calculation.
+    `exactly` has the effects that differ in an exact calculation, and `briefly` those that differ
+    again in a brief one.
     """
 
-    def __init__(self, exactly=None, sections=(0, 1, 2), **effects):
+    def __init__(self, exactly=None, sections=(0, 1, 2), briefly=None, **effects):
         self.effects, self.exactly, self.asked_exactly = effects, exactly or {}, []
-        self.asked_without_margins = []
+        self.briefly, self.asked_briefly, self.asked_without_margins = briefly or {}, [], []
         self.sections = list(sections) if effects else []
 
     def __call__(self, cases, neighbours, exact=False, margins=True):
         effects = self.effects | self.exactly if exact else self.effects
+        effects = effects | self.briefly if exact == BRIEFLY else effects
         known = cases["object_id"].isin(effects) & cases["section"].isin(self.sections)
         ids = cases.loc[known, "object_id"]
-        self.asked_exactly += list(ids) * exact
+        self.asked_exactly += list(ids) * (exact is True)
+        self.asked_briefly += list(ids) * (exact == BRIEFLY)
         self.asked_without_margins += list(ids) * (not margins)
         return effects_table([pd.DataFrame([effects[id_] for id_ in ids], ids.index)])
 

@@ -11,13 +11,14 @@ from assessment.effects.holes import CRAWL_SPACE_M, Holes
 from assessment.effects.slides.rows import Rows
 from assessment.effects.slides.sites import Sites
 from assessment.effects.slides.sources import Models, PitLine, Source, TreeLines, searches
+from assessment.stability.requests import Exact
 from assessment.tree_load import PIT_DEPTH_M, PIT_WIDTH_M, root_plates
 
 # In the mild bound, a row counts as trees of one of these heights, if all are at least that tall.
 _ROW_HEIGHTS_M = (10.0, 15.0, 20.0, 25.0, 30.0)
 _ALONE = np.array(False)
 # Gives the source for some places: exact, or else shared.
-SourceOf = Callable[[np.ndarray, bool], Source]
+SourceOf = Callable[[np.ndarray, Exact], Source]
 
 
 @dataclass(frozen=True)
@@ -28,18 +29,18 @@ class Harm:
     certain: np.ndarray  # the share of a slide's width that counts in the mild bound; 0 if none
     gap: np.ndarray  # the fact that would make it certain
     mild_only: bool = False  # another harm of the same object is at least as great
-    exact: bool = False
+    exact: Exact = False
 
     @cached_property
     def source(self) -> Source:
         return self.source_of(self.where, self.exact)
 
-    def exact_at(self, chosen: np.ndarray) -> Iterator["Harm"]:
+    def exact_at(self, chosen: np.ndarray, exact: Exact = True) -> Iterator["Harm"]:
         """In two parts: exact at the `chosen` ones of its places, and shared at the others."""
-        for part, exact in ((chosen, True), (~chosen, False)):
+        for part, is_exact in ((chosen, True), (~chosen, False)):
             if part.any():
                 own = {name: getattr(self, name)[part] for name in ("where", "certain", "gap")}
-                yield replace(self, exact=exact, **own)
+                yield replace(self, exact=is_exact and exact, **own)
 
 
 @dataclass(frozen=True)
@@ -75,20 +76,22 @@ def tree_harms(site: Site) -> Iterator[Harm]:
     own, other, models = site.rows.own, site.rows.other, site.models
     x, case = site.sites.middle, site.sites.case
 
-    def searched(kind: str, size: np.ndarray, width: np.ndarray, where: np.ndarray) -> Source:
+    def searched(
+        kind: str, size: np.ndarray, width: np.ndarray, where: np.ndarray, exact: Exact
+    ) -> Source:
         stretch, extent = (x[where] - width / 2, x[where] + width / 2), site.sites.extent[:, where]
-        return searches(models[where], kind, size, stretch, extent, True, size > 0)
+        return searches(models[where], kind, size, stretch, extent, exact, size > 0)
 
-    def load(where: np.ndarray, exact: bool) -> Source:
+    def load(where: np.ndarray, exact: Exact) -> Source:
         height = own.tallest[case[where]]
         if exact:
-            return searched("tree", height, root_plates(height), where)
+            return searched("tree", height, root_plates(height), where, exact)
         return TreeLines(models[where], x[where], height, site.margins)
 
-    def pit(where: np.ndarray, exact: bool) -> Source:
+    def pit(where: np.ndarray, exact: Exact) -> Source:
         if exact:
             each = np.ones(len(where))
-            return searched("hole", each * PIT_DEPTH_M, each * PIT_WIDTH_M, where)
+            return searched("hole", each * PIT_DEPTH_M, each * PIT_WIDTH_M, where, exact)
         return PitLine(models[where], x[where], site.margins)
 
     def lower(height: float) -> SourceOf:
@@ -117,7 +120,7 @@ def building_harms(site: Site, load_kpa: float) -> Iterator[Harm]:
     def harm(
         kind: str, size: np.ndarray | float, has: np.ndarray, share: np.ndarray
     ) -> Iterator[Harm]:
-        def source(where: np.ndarray, exact: bool) -> Source:
+        def source(where: np.ndarray, exact: Exact) -> Source:
             sizes, certain = np.broadcast_to(size, share.shape)[case[where]], share[case[where]] > 0
             stretch, extent = (sites.start[where], sites.end[where]), sites.extent[:, where]
             found = searches(site.models[where], kind, sizes, stretch, extent, exact, certain)

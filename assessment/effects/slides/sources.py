@@ -19,7 +19,7 @@ from assessment.effects.slides.reading import (
     read_places,
     widened,
 )
-from assessment.stability.requests import LINE_HEIGHTS_M, PER_PLACE, PIT_LINE, SLIDE, Request
+from assessment.stability.requests import LINE_HEIGHTS_M, PER_PLACE, PIT_LINE, SLIDE, Exact, Request
 from assessment.tree_load import relative_moments
 
 Question = tuple[str, Request]  # with the id of a model
@@ -124,7 +124,7 @@ class Searches:
     inner: np.ndarray  # and that of the one rounded inward; the same if there is none
     certain: np.ndarray
     past_edge: np.ndarray  # these are tried at the edge, to see whether the effect has died out
-    exact: bool
+    exact: Exact
     margins: bool = True
 
     def loss(self, answers: Answers, cover: Cover) -> Loss:
@@ -149,7 +149,7 @@ def searches(
     size: np.ndarray,
     stretch: tuple[np.ndarray, np.ndarray],
     extent: np.ndarray,
-    exact: bool,
+    exact: Exact,
     certain: np.ndarray,
 ) -> Searches:
     """At the very place if `exact`. Otherwise outward to whole metres, which like objects share.

@@ -163,3 +163,4 @@ def test_the_slack_is_that_of_the_bound_that_could_move_most(mild, cautious, mov
     slack = change(moves[0]) - change(moves[1])
     assert row.loc[0, "factor_slack_failed"] == approx(slack)
     assert row.loc[0, "shift_slack_failed"] == approx(slack / 0.15)
+    assert row.loc[0, "factor_slack_failed_mild"] == approx(change(mild[0]) - change(mild[1]))

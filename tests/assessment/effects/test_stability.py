@@ -13,6 +13,7 @@ from assessment.effects.slides.placing import place
 from assessment.effects.slides.scenarios import shifts, side_by_side
 from assessment.effects.slides.sources import Models, searches
 from assessment.effects.stability import StabilitySettings, stability_effects
+from assessment.stability.requests import BRIEFLY
 from assessment.stability.situations import influence, pit
 from assessment.stability.situations import tree as standing
 from pipeline.inputs.geotechnics import MARK_ROLES
@@ -96,11 +97,14 @@ def test_the_order_of_the_bounds(effects, exact):
 def test_rounded_bounds_enclose_the_exact_ones_within_their_slack(effects):
     objects = *some_trees(0, 6), *HOUSES, tree(11.3, 24), tree(1.6, 19), tree(22.5, 12)
     rounded, exact = effects(*objects), effects(*objects, exact=True)
+    brief = effects(*objects, exact=BRIEFLY)
     for situation in SITUATIONS:
         mild, cautious = (f"shift_{situation}_{bound}" for bound in ("mild", "cautious"))
         slack = f"shift_slack_{situation}"
-        for inward in (rounded[mild] - exact[mild], exact[cautious] - rounded[cautious]):
-            assert inward.between(-0.01, rounded[slack] + 0.01).all()
+        assert (rounded[mild] - exact[mild]).between(-0.01, rounded[f"{slack}_mild"] + 0.01).all()
+        assert (exact[cautious] - rounded[cautious]).between(-0.01, rounded[slack] + 0.01).all()
+        for bound in (mild, cautious):  # a brief search finds no more harm, and not much less
+            assert (brief[bound] - exact[bound]).between(-0.01, 0.01 - 0.1 * exact[bound]).all()
         assert (exact[slack] == 0).all()
     assert not any(has(exact, Gap.ROUNDING))
 

@@ -309,9 +309,43 @@ def test_only_a_case_that_rounding_could_decide_is_calculated_exactly():
     exactly = {"could_pass": effect(failed=-0.9), "could_fail": effect(standing=-0.8)}
     calculate = Stated(exactly, **rough)
     cases = assess(cases_of(**dict.fromkeys(rough, {})), method_of(calculate)).cases
-    assert calculate.asked_exactly == ["could_pass", "could_fail"]
+    assert calculate.asked_briefly == ["could_pass", "could_fail"]
     assert calculate.asked_without_margins == ["passes", "far_apart"]
     assert cases["verdict"].tolist() == [PASS, PASS, FAIL, OPEN]
+
+
+def test_the_slack_of_the_cautious_bound_does_not_put_the_mild_one_in_doubt():
+    def rough(of_mild):
+        slack = {"shift_slack_standing": 0.2, "shift_slack_standing_mild": of_mild}
+        return effect(standing=(-0.6, -3.0), **slack)
+
+    calculate = Stated(sure=rough(0.01), doubtful=rough(0.2))
+    assess(cases_of(sure={}, doubtful={}), method_of(calculate))
+    assert calculate.asked_briefly == ["doubtful"]
+
+
+@pytest.mark.parametrize(
+    ("rough", "brief", "full", "verdict"),
+    [
+        ((0.0, -1.1), (0.0, -1.05), None, OPEN),
+        ((0.0, -1.1), (0.0, -0.9), (0.0, -0.95), PASS),
+        ((0.0, -1.1), (0.0, -0.9), (0.0, -1.05), OPEN),
+        ((-0.9, -3.0), (-1.05, -3.0), None, FAIL),
+        ((-0.9, -3.0), (-0.95, -3.0), (-1.05, -3.0), FAIL),
+        ((-0.9, -1.1), (-0.9, -0.9), (-1.05, -1.05), FAIL),
+    ],
+)
+def test_a_brief_search_will_do_only_if_more_harm_could_not_change_its_verdict(
+    rough, brief, full, verdict
+):
+    """A pit passes up to a shift of about -1, and fails beyond that."""
+    calculate = Stated(
+        exactly={"a": effect(failed=full)} if full else {},
+        briefly={"a": effect(failed=brief)},
+        a=effect(failed=rough, shift_slack_failed=0.2),
+    )
+    assert assess(cases_of(a={}), method_of(calculate)).cases["verdict"].item() == verdict
+    assert calculate.asked_exactly == ["a"] * bool(full)
 
 
 def test_what_an_estimated_case_waits_for():

@@ -213,7 +213,8 @@ def test_only_a_verdict_that_rounding_could_change_is_searched_exactly():
     rough = {name: factors(pair, factor_slack_failed=0.03) for name, pair in rough.items()}
     stated = Stated({"near": factors(1.165), "by rule": factors(1.18)}, **rough)
     cases, _ = assess({"near": at(10), "clear": at(10), "by rule": at(17)}, [{}], stated)
-    assert stated.asked_exactly == ["near", "by rule"]
+    assert stated.asked_briefly == ["near", "by rule"]
+    assert stated.asked_exactly == ["by rule"]  # the other already fails by a brief search
     assert list(cases["verdict"]) == ["insufficient", "sufficient", "sufficient"]
 
 

@@ -11,7 +11,7 @@ from pytest import approx
 
 from assessment.stability import model as m
 from assessment.stability.answering import answer
-from assessment.stability.requests import WIDE, Request
+from assessment.stability.requests import OWN, WIDE, Request
 from assessment.stability.search import Section, evaluate
 from assessment.stability.situations import building, influence, pit, tree
 from assessment.stability.space import Space
@@ -118,6 +118,19 @@ def test_a_shared_search_finds_the_long_slide_into_a_deep_cellar_far_from_the_to
     answers = answer(model.model, model.space, model.surface, [shared, exact], anew=True)
     assert answers[exact]["factor"].min() < answers[WIDE]["factor"] - 0.1
     assert answers[shared]["factor"].min() == approx(answers[exact]["factor"].min(), abs=0.01)
+
+
+@pytest.mark.parametrize("soil", ["1D1", "1D7", "1D7_afgeschoven"])
+def test_the_wide_search_finds_the_slide_that_comes_up_in_a_far_ditch(shared_data, soil):
+    """Against a plain grid of such slides. The model's own slide ends at x = 55 or before."""
+    model = of_38_1(shared_data, f"RW024*maatgevend*_{soil}.stix")
+    section = Section(model.model)
+    arcs = product((20, 22, 24), (14, 18, 22, 26), (-3, -2, -1.02), np.arange(80, 86, 0.5))
+    rows = np.array(list(arcs))
+    rows = np.c_[rows, m.level(section.mesh(1).ground, rows[:, -1]) + 0.01]
+    on_grid = section.run(rows, 1, model.space.limits)["factor"].min()
+    answers = answer(model.model, model.space, model.surface, [WIDE])
+    assert answers[WIDE]["factor"] <= on_grid < answers[OWN]["factor"] - 0.01
 
 
 def by_columns(ground, circle, half_width, weight, cohesion, friction, top=None, load=None):
