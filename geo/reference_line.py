@@ -118,6 +118,11 @@ def frame(line: ReferenceLine, station: np.ndarray) -> tuple[np.ndarray, np.ndar
     return line.chainage[segment] + along, foot, np.c_[-np.sin(heading), np.cos(heading)]
 
 
+def points_at(line: ReferenceLine, chainage: np.ndarray) -> np.ndarray:
+    """Rows of x and y. Past an end of the line, that end."""
+    return np.column_stack([np.interp(chainage, line.chainage, axis) for axis in line.vertices.T])
+
+
 def nearest_line(lines: list[ReferenceLine], xy: np.ndarray) -> np.ndarray:
     """Index of the line that is nearest to each point."""
     if len(lines) == 1:

@@ -5,7 +5,14 @@ import pandas as pd
 import shapely
 
 from geo.intervals import overlaps, ranges
-from geo.reference_line import Feet, ReferenceLine, frame, nearest_line, project, project_near
+from geo.reference_line import (
+    Feet,
+    ReferenceLine,
+    nearest_line,
+    points_at,
+    project,
+    project_near,
+)
 
 _STEP_M = 10.0
 _FARTHEST_M = 50.0  # from the reference line, for a section drawn as a line
@@ -128,10 +135,8 @@ def span_lines(line: ReferenceLine, start: np.ndarray, end: np.ndarray) -> np.nd
     """The pieces of the reference line between these chainages."""
     vertex, span = ranges(line.chainage.searchsorted(start), line.chainage.searchsorted(end))
     ends = np.r_[start, end]
-    segment = line.chainage.searchsorted(ends, "right").clip(1, len(line.turn)) - 1
-    end_points = frame(line, line.station[segment] + ends - line.chainage[segment])[1]
     span = np.r_[span, np.tile(np.arange(len(start)), 2)]
     order = np.lexsort((np.r_[line.chainage[vertex], ends], span))
-    xy = np.vstack([line.vertices[vertex], end_points])[order]
+    xy = np.vstack([line.vertices[vertex], points_at(line, ends)])[order]
     pieces = shapely.linestrings(xy, indices=span[order])
     return shapely.simplify(pieces, 0.001, preserve_topology=False)

@@ -30,6 +30,7 @@ from assessment.stability.requests import (
     SLIDE,
     WIDE,
     Request,
+    inside,
     no_answer,
     outward,
 )
@@ -172,7 +173,9 @@ class _Work:
         kind, size, start, end, _ = request
         is_pit = (kind, size, round(end - start, 1)) == ("hole", PIT_DEPTH_M, PIT_WIDTH_M)
         if not (is_pit or kind == "tree"):
-            return self._paths(self._kept(outward(request, *self.section.model[-1].bounds[::2])))[0]
+            shared = inside(outward(size, start, end), *self.section.model[-1].bounds[::2])
+            size, start, end = map(float, shared)
+            return self._paths(self._kept(Request(kind, size, start, end)))[0]
         height = LINE_HEIGHTS_M[LINE_HEIGHTS_M[:-1].searchsorted(max(size, _TREE_LINE.size))]
         places = self._kept(PIT_LINE if is_pit else Request("tree_line", float(height)))
         ahead = self.base.own.direction * ((start + end) / 2 - places["position"][:, 0])

@@ -1,9 +1,9 @@
 """Questions to a model, and the form of their answers. This needs no compiler."""
 
-from math import ceil, floor
 from typing import Final, Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from assessment.stability.widths import SEARCHED_M
 
@@ -26,6 +26,7 @@ PER_PLACE = len(SEARCHED_M) + 1  # slides: the model's own is the last
 # harm, but all that it finds is there.
 Exact = bool | Literal[2]
 BRIEFLY: Final = 2
+Shape = tuple[np.ndarray, np.ndarray, np.ndarray]  # the `size`, `start` and `end` of requests
 
 
 class Request(NamedTuple):
@@ -51,12 +52,17 @@ class Request(NamedTuple):
 STORED, OWN, WIDE, PATHS, PIT_LINE = map(Request, ("stored", "own", "wide", "paths", "pit_line"))
 
 
-def outward(request: Request, left: float, right: float) -> Request:
-    """The request that like buildings share: to whole metres, within the model's edges."""
-    start = min(max(floor(request.start), left), right - 0.1)
-    end = max(min(ceil(request.end), right), start + 0.1)
-    size = ceil(request.size * 10 - 1e-6) / 10
-    return Request(request.kind, size, round(float(start), 3) + 0.0, round(float(end), 3) + 0.0)
+def outward(size: ArrayLike, start: ArrayLike, end: ArrayLike) -> Shape:
+    """The shape that like buildings share: to whole decimetres in size, and metres in place."""
+    return np.ceil(np.multiply(size, 10) - 1e-6) / 10, np.floor(start), np.ceil(end)
+
+
+def inside(shape: Shape, left: ArrayLike, right: ArrayLike) -> Shape:
+    """As it is asked: within the model's edges, and rounded so that equal ones share an answer."""
+    size, start, end = shape
+    start = np.clip(start, left, np.subtract(right, 0.1))
+    end = np.maximum(np.minimum(end, right), start + 0.1)
+    return np.round(size, 3) + 0.0, np.round(start, 3) + 0.0, np.round(end, 3) + 0.0
 
 
 def no_answer() -> np.ndarray:

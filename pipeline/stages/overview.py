@@ -8,7 +8,7 @@ import shapely
 from assessment.terms import VERDICTS
 from geo.dike import Dike
 from geo.errors import GeoError
-from geo.reference_line import ReferenceLine
+from geo.reference_line import points_at
 from geo.sections import SLIVER_M, span_lines
 from geo.shading import Shading, shade_corridor
 from geo.terrain import Tile
@@ -91,16 +91,12 @@ def _stretches(dike: Dike, placed: pd.DataFrame, length_m: int) -> pd.DataFrame:
 
 def _marks(dike: Dike) -> pd.DataFrame:
     chainage = np.arange(0, int(dike.line.length + SLIVER_M) + 1, MARKS.lengths_m[0])
-    east, north = (_points(dike.line, chainage + 25) - _points(dike.line, chainage - 25)).T
+    east, north = (points_at(dike.line, chainage + 25) - points_at(dike.line, chainage - 25)).T
     return pd.DataFrame(
         {
             "traject": dike.traject,
             "chainage_m": chainage,
             "bearing": np.degrees(np.arctan2(east, north)).round() % 360,
-            "geometry": shapely.points(_points(dike.line, chainage)),
+            "geometry": shapely.points(points_at(dike.line, chainage)),
         }
     )
-
-
-def _points(line: ReferenceLine, chainage: np.ndarray) -> np.ndarray:
-    return np.column_stack([np.interp(chainage, line.chainage, axis) for axis in line.vertices.T])

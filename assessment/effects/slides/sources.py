@@ -19,7 +19,17 @@ from assessment.effects.slides.reading import (
     read_places,
     widened,
 )
-from assessment.stability.requests import LINE_HEIGHTS_M, PER_PLACE, PIT_LINE, SLIDE, Exact, Request
+from assessment.stability.requests import (
+    LINE_HEIGHTS_M,
+    PER_PLACE,
+    PIT_LINE,
+    SLIDE,
+    Exact,
+    Request,
+    Shape,
+    inside,
+    outward,
+)
 from assessment.tree_load import relative_moments
 
 Question = tuple[str, Request]  # with the id of a model
@@ -165,16 +175,14 @@ def searches(
     start = np.select([beyond, before], [right - 2 * _AT_EDGE_M, left], start).round(2)
     end = np.select([beyond, before], [right, left + 2 * _AT_EDGE_M], end).round(2)
 
-    def shapes(size: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-        start = start.clip(left, right - 0.1)
-        end = np.maximum(end.clip(max=right), start + 0.1)
-        return np.c_[models.numbers, size, start, end].round(3) + 0.0
+    def asked_as(shape: Shape) -> np.ndarray:
+        return np.column_stack([models.numbers, *inside(shape, left, right)])
 
-    outer = inner = shapes(size, start, end)
+    outer = inner = asked_as((size, start, end))
     if not exact:
-        outer = shapes(np.ceil(size * 10 - 1e-6) / 10, np.floor(start), np.ceil(end))
+        outer = asked_as(outward(size, start, end))
         first, last = np.ceil(start), np.floor(end)
-        inner = shapes(np.floor(size * 10 + 1e-6) / 10 * (last > first), first, last)
+        inner = asked_as((np.floor(size * 10 + 1e-6) / 10 * (last > first), first, last))
         inner = np.where((certain & ~past_edge)[:, None], inner, outer)
     distinct, asked = np.unique(np.vstack([outer, inner]), axis=0, return_inverse=True)
     questions = [
