@@ -36,6 +36,11 @@ class _Project:
         found = self.root.find(tag)
         return SubElement(self.root, tag) if found is None else found
 
+    def marked(self, title: str) -> str:
+        """A trial must not pass for the dike as it is, in a printed legend either."""
+        is_trial = "taken_as_removed" in self.layers["run_info"]["key"].tolist()
+        return f"{word('trial_run', self.language)}: {title}" if is_trial else title
+
     def group(self, title: str, shown: bool) -> Element:
         state = _state(shown, expanded=shown)
         return SubElement(self.part("layer-tree-group"), "layer-tree-group", state, name=title)
@@ -59,6 +64,8 @@ class _Project:
             kinds = [word(f"{v}s", self.language) if v.islower() else v for v in only.values()]
             title += f" ({', '.join(kinds)})" * bool(kinds)
             title += f" ({word(twin, self.language)})" * bool(twin)
+        if table in (*_OBJECTS, "verdict_stretches", "sections") and twin != "names":
+            title = self.marked(title)
         source = f"./{self.geopackage}|layername={table}"
         if only:
             source += "|subset=" + " AND ".join(f"\"{k}\" = '{v}'" for k, v in only.items())
@@ -118,7 +125,7 @@ def write_qgis_project(
     That holds `layers`, and with `shaded` the shaded terrain.
     """
     project = _Project(layers, language, geopackage)
-    _texts(project.root, title=re.sub(r"[\x00-\x1f]", " ", name))
+    _texts(project.root, title=project.marked(re.sub(r"[\x00-\x1f]", " ", name)))
     _add_view(project)
     overall = project.group(word("all_mechanisms", language), shown=True)
     groups = {mechanism: project.group(mechanism, shown=False) for mechanism in mechanisms}

@@ -112,6 +112,17 @@ def test_qgis_evaluates_every_expression(result, layers, qgis_python, tmp_path):
     assert all(row["values"] == [1] for row in seen if row["use"] == "filter")
 
 
+@pytest.mark.parametrize("is_trial", [False, True])
+def test_the_project_of_a_trial_says_so_wherever_it_shows_verdicts(layers, tmp_path, is_trial):
+    removed = pd.DataFrame({"key": ["taken_as_removed"], "value": ['["a"]']})
+    info = pd.concat([layers["run_info"], removed[: int(is_trial)]])
+    write_qgis_project(tmp_path / "a.qgs", layers | {"run_info": info}, "nl", "demo", ["STPH"], [])
+    project, mark = ElementTree.parse(tmp_path / "a.qgs"), "PROEFBEREKENING: " * is_trial
+    assert project.findtext("title") == f"{mark}demo"
+    listed = {node.get("name") for node in project.iter("layer-tree-layer")}
+    assert {f"{mark}Bomen", f"{mark}Bomen (STPH)", f"{mark}Toetsvakken", "Zones"} <= listed
+
+
 def test_qgis_loads_the_project_from_a_moved_folder(result, layers, qgis_python, tmp_path):
     first = shutil.copytree(result.parent, tmp_path / "first")
     mechanisms = list(layers["results"]["mechanism"].unique())
