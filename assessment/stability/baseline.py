@@ -34,13 +34,14 @@ from assessment.stability.space import Limits, Rules, Slide, Space, along
 from assessment.stability.starts import Pool, pool_of
 
 _STARTS, _TRIES, _TRIES_AGAIN = 1500, 5000, 2500
+_SHORT = 4  # one start in so many is as short as a slide may be, or up to twice that
 _DEPTHS, _DRAWN_BY_M = 6, 1.0
 _POLISHED, _ROUGH_ERROR = 4, 0.03
 _LEAST_DEPTH_M = 1.0
-# A slide's reserve is the driving force that it can take before it is as weak as the weakest. An
-# object also takes strength away, so it can use up more than its own force: on real models, up to
-# 1.3 times as much.
+# An object adds to the force that drives a slide, and takes strength away too. On real models, the
+# two together did as much as 1.3 times its own force.
 _LEVERAGE = 1.7
+_UNSETTLED = 1.25  # a descent can still lower the factor of a start this much
 _FORCE_STEP = 1.4  # objects within such a step share their pool
 
 
@@ -83,8 +84,8 @@ class Baseline:
         force = _FORCE_STEP ** np.ceil(log(max(force, 1.0), _FORCE_STEP))
         if force not in self._pools:
             factor, driving = self.outcomes["factor"], self.outcomes["driving"]
-            reserve = driving * (factor / self.slide.factor - 1)
-            kept = reserve <= max(_LEVERAGE * force, reserve[0])
+            at_best = factor * driving / (driving + _LEVERAGE * force) / _UNSETTLED
+            kept = at_best <= max(self.slide.factor, at_best[0])
             self._pools[force] = pool_of(self.paths, self.outcomes, kept, self.rules, self.ground)
         return self._pools[force]
 
@@ -258,6 +259,9 @@ def _starts(own: Slide, ground: Line, floor: float, rules: Rules) -> np.ndarray:
     earliest = max(rules.first_entry, ground[0, 0], own_entry - (own_exit - own_entry) / 2)
     entry = earliest + a * (rules.last_entry - earliest)
     leave = rules.first_exit + b * (min(ground[-1, 0], own_exit + 60) - rules.first_exit)
+    is_short = np.arange(_STARTS) % _SHORT == 0
+    leave = np.where(is_short, entry + rules.length * (1 + b), leave)
+    floor = np.where(is_short, level(ground, leave) - (leave - entry) / 3, floor)
     tangents = level(ground, leave) - c**2 * (level(ground, leave) - floor)
     ends, size = np.array([entry, tangents, leave]), size_of(own.surface)
     paths = paths_between(ground, ends, np.array([d, e]), size)

@@ -14,6 +14,7 @@ from assessment.stability.model import Line, Surface
 
 ENTRY, ACTIVE, TANGENT, PASSIVE, EXIT = range(5)
 BISHOP, UPLIFT_VAN = 3, 5  # how many of those a path has
+_THIN_SHARE, _THIN_M = 0.35, 0.8
 
 
 def size_of(surface: Surface) -> int:
@@ -81,14 +82,33 @@ def surfaces_of(paths: np.ndarray, ground: Line) -> np.ndarray:
 
 
 @inner
+def _thin(ground: Line, entry: float, leave: float, sag: float) -> tuple[float, float]:
+    """The centre's x and the tangent level of a circle that sags so far below its chord.
+
+    On a slope its centre lies past its exit.
+    """
+    top, foot = ground_level(ground, entry), ground_level(ground, leave)
+    chord = sqrt((leave - entry) ** 2 + (top - foot) ** 2) + 1e-9
+    radius = chord**2 / (8 * sag) + sag / 2
+    away = (radius - sag) / chord
+    x, z = (entry + leave) / 2 + away * (top - foot), (top + foot) / 2 + away * (leave - entry)
+    return x, z - radius
+
+
+@inner
 def path_between(
     ground: Line, ends: tuple[float, float, float], shape: tuple[float, float], path: np.ndarray
 ) -> None:
-    """Fill in a path with that entry, tangent and exit. `shape`, from 0 to 1, sets its arcs."""
+    """Fill in a path with that entry, tangent and exit. `shape`, from 0 to 1, sets its arcs.
+
+    It makes some circles thin, whatever the tangent.
+    """
     (entry, tangent, leave), (d, e) = ends, shape
     high, low = ground_level(ground, entry) - tangent, ground_level(ground, leave) - tangent
     path[ENTRY], path[TANGENT] = entry, tangent
-    if len(path) == BISHOP:
+    if len(path) == BISHOP and e < _THIN_SHARE:
+        path[ACTIVE], path[TANGENT] = _thin(ground, entry, leave, _THIN_M * (1 + d))
+    elif len(path) == BISHOP:
         share = sqrt(abs(high)) / (sqrt(abs(high)) + sqrt(abs(low)) + 1e-9)
         path[ACTIVE] = entry + share * (leave - entry)
     else:  # each arc is at least as wide as it is high, and there often is no bar

@@ -30,6 +30,9 @@ NEAR_OBJECT_M = 3.0  # a load spreads, so it also acts on slides that end this f
 _WEAKEST, _SHORTEST, _KINDS = 12, 6, 30
 _DEPTH_STEP_M = 0.5
 _PAST_THE_WALL_M = (-1.0, -0.03, 0.01)  # where to try the passive centre
+_BEHIND_THE_FRONT_M = (0.0, 1.5, 3.0)
+_UNDER_THE_LOAD_M = (0.5, 1.0, 1.6, 2.3, 3.0, 3.7, 4.5, 5.5, 7.0)
+_LENGTHS_AHEAD = 4.0  # least lengths of a slide; past that, a load is too far from any entry
 _INTO_THE_HOLE_M = (-0.011, 1.0, 2.0, 3.0, 4.5, 6.0)
 # Slides are of one kind if they are about as deep, and both flat or both not. The other fields
 # split those kinds further.
@@ -84,8 +87,9 @@ def starts(
     """`ground` is that with the object."""
     (left, right), (count, size) = stretch, pool.paths.shape
     # Compiled code checks no bounds. Each slide of the pool can be chosen, and drawn out to the
-    # wall in three ways; each of the first kinds moves in eight; and the rest is for a hole.
-    room = 4 * count + 8 * _KINDS + len(guesses) + 2 * len(_INTO_THE_HOLE_M)
+    # wall in three ways; each of the first kinds moves in eight; and each guess serves twice.
+    room = 4 * count + 8 * _KINDS + 2 * len(guesses)
+    room += len(_BEHIND_THE_FRONT_M) * len(_UNDER_THE_LOAD_M) + 2 * len(_INTO_THE_HOLE_M)
     found, n, chosen = np.empty((room, size)), 0, np.zeros(count, np.bool_)
     _choose_through(pool, left, right, chosen, np.zeros_like(chosen))
     for end in (ENTRY, EXIT):
@@ -97,6 +101,9 @@ def starts(
     n = _guessed(pool, ground, left, right, guesses, found, n)
     if is_load and left < pool.rules.last_entry:
         n = _entering_under(pool, left, right, found, n)
+        n = _guessed_under(pool, ground, left, right, guesses, found, n)
+    if is_load and right < pool.rules.last_entry + _LENGTHS_AHEAD * pool.rules.length:
+        n = _turning_ahead(pool, ground, left, right, found, n)
     if is_hole:
         n = _into_the_hole(pool, ground, left, right, found, n)
     if is_hole and size == UPLIFT_VAN:
@@ -183,13 +190,60 @@ def _guessed(
     rules, earliest = pool.rules, pool.earliest
     for j in range(len(guesses)):
         back, ahead, down, active, passive = guesses[j]
-        entry = rules.last_entry - 0.002 - back**2 * (rules.last_entry - earliest)
         anywhere = left + ahead * (right - left + 2 * NEAR_OBJECT_M)
         leave = (left + 0.02, (left + right) / 2, right - 0.02, anywhere)[j % 4]
+        latest = min(rules.last_entry, max(leave - rules.length, earliest))
+        entry = latest - 0.002 - back**2 * (latest - earliest)
         if leave - entry > rules.length - NEAR_OBJECT_M:
             tangent = ground_level(ground, leave) - 0.02 - down**3 * abs(leave - entry) / 3
             path_between(ground, (entry, tangent, leave), (active, passive), found[n])
             n += 1
+    return n
+
+
+@inner
+def _guessed_under(
+    pool: Pool,
+    ground: Line,
+    left: float,
+    right: float,
+    guesses: np.ndarray,
+    found: np.ndarray,
+    n: int,
+) -> int:
+    """Slides that enter steeply under a load, most of them as short as they may be.
+
+    These too are strong without the object, and light enough for it to undo them.
+    """
+    rules = pool.rules
+    for j in range(len(guesses)):
+        back, ahead, down, active, passive = guesses[j]
+        entry = (left, (left + right) / 2, left + back * (right - left))[j % 3]
+        entry = min(max(entry, rules.first_entry + 0.002), rules.last_entry - 0.002)
+        leave = entry + rules.length * (1.02 + 2 * ahead**2)
+        tangent = ground_level(ground, leave) - 0.02 - down**2 * (leave - entry) / 3
+        path_between(ground, (entry, tangent, leave), (active**2, passive), found[n])
+        n += 1
+    return n
+
+
+@inner
+def _turning_ahead(
+    pool: Pool, ground: Line, left: float, right: float, found: np.ndarray, n: int
+) -> int:
+    """A single arc round a centre near the front of a load, so that most of its weight drives."""
+    rules = pool.rules
+    entry = min(max(left, rules.first_entry + 0.002), rules.last_entry - 0.002)
+    for back in _BEHIND_THE_FRONT_M:
+        centre = right - back
+        if back > (right - left) / 3:
+            break
+        for depth in _UNDER_THE_LOAD_M:
+            path, n = found[n], n + 1
+            path[ENTRY], path[ACTIVE] = entry, centre
+            path[TANGENT] = ground_level(ground, centre) - depth
+            if len(path) == UPLIFT_VAN:  # wide enough to come out above the bank of a ditch
+                path[PASSIVE], path[EXIT] = centre, centre + 1.3 * depth + 1
     return n
 
 

@@ -35,6 +35,7 @@ _LEAST_FACTOR = 0.05  # keeps 1 / F finite where an object undoes a slide altoge
 _NOISE = 1e-4  # in the factor
 _IN_REACH = 1.03  # of the reference: a rough factor that finer slices may bring below it
 _HOPELESS_IN_WIND = 1.7  # which can undo a slide that ends at just the right place
+_MOST_SETTLINGS, _STILL_GAINING = 8, 0.004
 _SOIL_KN_M3 = 20.0
 _USUAL, _POLISHING = Manner(), Manner(0.25, 0.03)
 _PERSISTENT = Manner(hopeless=3.0, alike=0.15)  # thin slides have minima close together
@@ -195,7 +196,11 @@ def _settle_each(on: Bench, front: Front, before: np.ndarray, effort: Effort) ->
     to_beat, settled = np.minimum(before, front.reference - _NOISE), []
     for k in np.flatnonzero(effort.descents)[::-1].tolist():
         if front.factors[k] < to_beat[k] and front.paths[k].tolist() not in settled:
-            settle(on, front, k, effort.generations, 1 / 6)
+            for _ in range(_MOST_SETTLINGS):  # more than once if it follows a long valley
+                enough = (1 - _STILL_GAINING) * front.factors[k]
+                settle(on, front, k, effort.generations, 1 / 6)
+                if front.factors[k] > enough:
+                    break
             settled.append(front.paths[k].tolist())
 
 

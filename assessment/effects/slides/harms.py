@@ -95,8 +95,9 @@ def tree_harms(site: Site) -> Iterator[Harm]:
         return PitLine(models[where], x[where], site.margins)
 
     def lower(height: float) -> SourceOf:
+        """It keeps its margins, since no exact search checks it."""
         return lambda where, _: TreeLines(
-            models[where], x[where], np.full(len(where), height), site.margins
+            models[where], x[where], np.full(len(where), height), margins=True
         )
 
     alone = site.rows.certain(_ALONE, root_plates(own.tallest))

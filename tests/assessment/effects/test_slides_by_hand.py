@@ -103,10 +103,13 @@ def test_shared_searches_have_margins_unless_those_are_left_out():
 
 
 def test_a_row_is_sure_to_do_the_harm_of_its_lowest_member():
-    """The first of each pair: two root plates of 5 or of 4 m, or two cellars, in 20 m."""
+    """The first of each pair: two root plates of 5 or of 4 m, or two cellars, in 20 m.
+
+    A row of trees keeps the margin of its line. No exact search checks it, and it could condemn.
+    """
     pairs = [
-        (tree(30, 22), tree(30, 20), 0.5 * 0.06),
-        (tree(30, 12), tree(30, 30), 0.4 * 0.01),
+        (tree(30, 22), tree(30, 20), 0.5 * (0.92 * 0.06 - 0.002)),
+        (tree(30, 12), tree(30, 30), 0.4 * (0.92 * 0.01 - 0.002)),
         (house(30, 3), house(30, 2), 0.2),
         (house(30, 2), house(30, 3), 0.2),
         (house(30, 0), house(30, 0), 0.02),
