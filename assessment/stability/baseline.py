@@ -34,7 +34,6 @@ from assessment.stability.space import Limits, Rules, Slide, Space, along
 from assessment.stability.starts import Pool, pool_of
 
 _STARTS, _TRIES, _TRIES_AGAIN = 1500, 5000, 2500
-_SHORT = 4  # one start in so many is as short as a slide may be, or up to twice that
 _DEPTHS, _DRAWN_BY_M = 6, 1.0
 _POLISHED, _ROUGH_ERROR = 4, 0.03
 _LEAST_DEPTH_M = 1.0
@@ -259,9 +258,6 @@ def _starts(own: Slide, ground: Line, floor: float, rules: Rules) -> np.ndarray:
     earliest = max(rules.first_entry, ground[0, 0], own_entry - (own_exit - own_entry) / 2)
     entry = earliest + a * (rules.last_entry - earliest)
     leave = rules.first_exit + b * (min(ground[-1, 0], own_exit + 60) - rules.first_exit)
-    is_short = np.arange(_STARTS) % _SHORT == 0
-    leave = np.where(is_short, entry + rules.length * (1 + b), leave)
-    floor = np.where(is_short, level(ground, leave) - (leave - entry) / 3, floor)
     tangents = level(ground, leave) - c**2 * (level(ground, leave) - floor)
     ends, size = np.array([entry, tangents, leave]), size_of(own.surface)
     paths = paths_between(ground, ends, np.array([d, e]), size)

@@ -20,6 +20,7 @@ from assessment.stability.situations import Situation, pit, placed, tree
 from assessment.stability.space import Range
 from assessment.stability.weakest import (
     HINTS_ONLY,
+    IN_A_DIP,
     NODE,
     ONE_DESCENT,
     SETTLED,
@@ -33,6 +34,7 @@ _COARSE_M = 4.0  # a pit or root plate at each of these leaves no ground untried
 _STEP_M = 1.0
 # A line that bends by less than this loss, plus a share of its own, needs no more nodes.
 _STRAIGHT, _STRAIGHT_SHARE = 0.0015, 0.03
+_DIP_M, _DIP_SHARE = 7.0, 0.75
 _WORTH_A_NODE = 0.002  # in the factor
 _WEAKEST = 6  # of the slides without an object
 
@@ -65,6 +67,7 @@ def taller_tree_line(base: Baseline, height: float, lower: Hints) -> Nodes:
         nodes[x] = weakest(base, *place(x), TALLER, [lower[x]], hints)
     _add_peaks(base, place, nodes)
     _pass_back(base, place, nodes)
+    _fill_deep_dips(base, place, nodes)
     return nodes
 
 
@@ -77,7 +80,7 @@ def _add_peaks(base: Baseline, place: Place, nodes: Nodes) -> None:
     for at, path in peaks(base, place(positions[0])[0], positions, to_beat):
         after = positions.searchsorted(at)
         hints = [nodes[x].paths for x in positions[after - 1 : after + 1]]
-        nodes[at] = weakest(base, *place(at), HINTS_ONLY, [path], hints)
+        nodes[at] = weakest(base, *place(at), SETTLED, [path], hints)
         for x in positions[np.abs(positions - at) < _STEP_M / 4]:  # the worse of the two stays
             if x in nodes and at in nodes and x != at:
                 del nodes[min(x, at, key=lambda each: nodes[each].losses.max())]
@@ -132,6 +135,21 @@ def _fill_dips(base: Baseline, place: Place, nodes: Nodes) -> None:
         before, x, after = positions[n - 1 : n + 2]
         hints = [_moved(nodes, before, x), _moved(nodes, after, x)]
         nodes[x] = weakest(base, *place(x), SETTLED, [nodes[x].paths], hints)
+
+
+def _fill_deep_dips(base: Baseline, place: Place, nodes: Nodes) -> None:
+    """Search longer where a line is far lower than on both sides. It may have lost a thin slide."""
+    positions = np.array(sorted(nodes))
+    losses = np.array([nodes[x].losses.max() for x in positions])
+    ahead = positions - positions[:, None]
+    before, after = (
+        np.where((way * ahead > 0) & (way * ahead < _DIP_M), losses, 0) for way in (-1, 1)
+    )
+    rim = np.minimum(before.max(axis=1), after.max(axis=1))
+    for n in np.flatnonzero(losses < _DIP_SHARE * rim - _STRAIGHT).tolist():
+        x, sources = positions[n], positions[[before[n].argmax(), after[n].argmax(), n - 1]]
+        hints = [_moved(nodes, source, x) for source in sources]
+        nodes[x] = weakest(base, *place(x), IN_A_DIP, [nodes[x].paths], hints)
 
 
 def _moved(nodes: Nodes, source: float, target: float) -> np.ndarray:

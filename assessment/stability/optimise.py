@@ -7,7 +7,7 @@ import numpy as np
 from assessment.stability.compiler import compiled, inner
 from assessment.stability.crossing import Arcs
 from assessment.stability.kernel import Bench, one_factor
-from assessment.stability.paths import ACTIVE, ENTRY, TANGENT, arcs, copy
+from assessment.stability.paths import ACTIVE, ENTRY, EXIT, PASSIVE, TANGENT, UPLIFT_VAN, arcs, copy
 
 _SAMPLE, _POPULATION, _GENERATIONS, _SPREAD = 1500, 48, 150, 1e-3
 # Paths are of one kind if they share a cell of this size, and are both flat or both not.
@@ -129,3 +129,6 @@ def shake(path: np.ndarray, step: float) -> None:
     for d in range(len(path)):
         if np.random.random() < 0.4:
             path[d] += bell() * step * (0.4 if d == TANGENT else 1.0)
+    # A thin slide is often weakest with a bar up to its exit, and no small step leads there.
+    if len(path) == UPLIFT_VAN and np.random.random() < 0.05:
+        path[PASSIVE] = path[EXIT]

@@ -18,10 +18,10 @@ from assessment.stability.paths import arcs, copy
 from assessment.stability.search import Section
 
 _SHORT = 1.3  # such a slide ends within this many least lengths of the last entry
-_STARTS, _TRIES = 8, 2000
+_SHORTEST, _CLOSEST, _AMONG, _TRIES = 6, 8, 40, 5000
 _REACH_M = 3.0  # of a tree, before the entry
-# A gap is given up at this many times the factor to beat: in the first quarter of the tries, later.
-_HOPELESS = 4.5, 1.5
+# After so many tries, a gap is given up at that many times the factor to beat.
+_GIVEN_UP = (0, 4.5), (500, 1.5), (1500, 1.1)
 
 
 def peaks(
@@ -32,7 +32,7 @@ def peaks(
     Positions count in the direction of sliding. `changed` has the tree on the first node.
     """
     entry, leave, rules = base.outcomes["entry"], base.outcomes["exit"], base.rules
-    short = (leave - entry).argsort()[:_STARTS]
+    short = _short_slides(base)
     last_exit = max(rules.last_entry + _SHORT * rules.length, leave[short[0]])
     gaps = np.flatnonzero((nodes[1:] > entry[short].min() - _REACH_M) & (nodes[:-1] < last_exit))
     found: dict[int, tuple[float, np.ndarray]] = {}
@@ -47,6 +47,14 @@ def peaks(
             found[gap] = positions[gap], paths[[gap]]
         to_beat = np.minimum(to_beat, factors)
     return [found[gap] for gap in sorted(found)]
+
+
+def _short_slides(base: Baseline) -> np.ndarray:
+    """The numbers of the very shortest, and of the short ones that take least force to undo."""
+    slides = base.outcomes
+    short = (slides["exit"] - slides["entry"]).argsort()[:_AMONG]
+    reserve = slides["driving"] * (slides["factor"] - base.slide.factor)
+    return np.r_[short[:_SHORTEST], short[reserve[short].argsort()[:_CLOSEST]]]
 
 
 @compiled
@@ -65,6 +73,7 @@ def _search(
     np.random.seed(0)
     size, seeds, at = starts.shape[1], len(gaps) * len(starts), nodes[0]
     positions, paths, trial = np.empty(len(factors)), np.empty((len(factors), size)), np.empty(size)
+    hopeless = inf
     for n in range(-seeds, _TRIES):
         if n < 0:
             gap = gaps[n % len(gaps)]
@@ -73,7 +82,9 @@ def _search(
         else:
             a, b = gaps[any_below(len(gaps))], gaps[any_below(len(gaps))]
             gap = a if factors[a] * to_beat[b] < factors[b] * to_beat[a] else b
-            if not factors[gap] < _HOPELESS[0 if n < _TRIES // 4 else 1] * to_beat[gap]:
+            for tries, times in _GIVEN_UP:
+                hopeless = times if n == tries else hopeless
+            if not factors[gap] < hopeless * to_beat[gap]:
                 continue
             step = 1.5 * np.random.random() ** 2
             x = positions[gap] + bell() * step * (np.random.random() < 0.5)

@@ -30,6 +30,7 @@ NEAR_OBJECT_M = 3.0  # a load spreads, so it also acts on slides that end this f
 _WEAKEST, _SHORTEST, _KINDS = 12, 6, 30
 _DEPTH_STEP_M = 0.5
 _PAST_THE_WALL_M = (-1.0, -0.03, 0.01)  # where to try the passive centre
+_FLAT_TO_THE_WALL = 0.73
 _BEHIND_THE_FRONT_M = (0.0, 1.5, 3.0)
 _UNDER_THE_LOAD_M = (0.5, 1.0, 1.6, 2.3, 3.0, 3.7, 4.5, 5.5, 7.0)
 _LENGTHS_AHEAD = 4.0  # least lengths of a slide; past that, a load is too far from any entry
@@ -87,8 +88,8 @@ def starts(
     """`ground` is that with the object."""
     (left, right), (count, size) = stretch, pool.paths.shape
     # Compiled code checks no bounds. Each slide of the pool can be chosen, and drawn out to the
-    # wall in three ways; each of the first kinds moves in eight; and each guess serves twice.
-    room = 4 * count + 8 * _KINDS + 2 * len(guesses)
+    # wall in four ways; each of the first kinds moves in eight; and each guess serves twice.
+    room = 5 * count + 8 * _KINDS + 2 * len(guesses)
     room += len(_BEHIND_THE_FRONT_M) * len(_UNDER_THE_LOAD_M) + 2 * len(_INTO_THE_HOLE_M)
     found, n, chosen = np.empty((room, size)), 0, np.zeros(count, np.bool_)
     _choose_through(pool, left, right, chosen, np.zeros_like(chosen))
@@ -290,6 +291,11 @@ def _up_to_the_wall(
                 copy(pool.paths[j], path)
                 path[PASSIVE] = wall + past
                 path[EXIT] = wall + (under_floor if under_floor > 0 else -0.02)
+            if under_floor <= 0:  # also with a flat active arc, which hardly needs a bar
+                path, n = found[n], n + 1
+                copy(found[n - 3], path)
+                path[ENTRY] = pool.rules.last_entry - 0.002
+                path[ACTIVE] = path[ENTRY] + _FLAT_TO_THE_WALL * (wall - path[ENTRY])
     return n
 
 

@@ -59,6 +59,7 @@ ONE_DESCENT = Effort(0, 0, (0, 0, 0, 0, 0, 1))
 SETTLED = Effort(0, 0, (1, 0, 0, 0, 0, 1), 14)
 NODE = Effort(24, 0, (2, 0, 0, 0, 0, 3))  # of a line, where its neighbours help
 TALLER = Effort(24, 0, (2, 0, 0, 0, 0, 2))
+IN_A_DIP = Effort(200, 0, (1, 0, 0, 0, 0, 4), 10, manner=_PERSISTENT)
 ROUNDED = Effort(100, 0, (2, 0, 0, 0, 0, 5), 4)
 BRIEF = Effort(24, 0, (1, 0, 0, 0, 0, 2))
 EXACT = Effort(300, 500, (3, 0, 2, 0, 0, 11), 20, polish=True, manner=_PERSISTENT)

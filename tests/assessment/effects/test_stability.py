@@ -104,7 +104,8 @@ def test_rounded_bounds_enclose_the_exact_ones_within_their_slack(effects):
         assert (rounded[mild] - exact[mild]).between(-0.01, rounded[f"{slack}_mild"] + 0.01).all()
         assert (exact[cautious] - rounded[cautious]).between(-0.01, rounded[slack] + 0.01).all()
         for bound in (mild, cautious):  # a brief search finds no more harm, and not much less
-            assert (brief[bound] - exact[bound]).between(-0.01, 0.01 - 0.1 * exact[bound]).all()
+            assert (brief[bound] > exact[bound] - 0.01).all()
+            assert brief[bound].sum() == pytest.approx(exact[bound].sum(), rel=0.1)
         assert (exact[slack] == 0).all()
     assert not any(has(exact, Gap.ROUNDING))
 

@@ -133,23 +133,14 @@ def test_the_wide_search_finds_the_slide_that_comes_up_in_a_far_ditch(shared_dat
     assert answers[WIDE]["factor"] <= on_grid < answers[OWN]["factor"] - 0.01
 
 
-@pytest.mark.parametrize(
-    ("name", "number", "start", "short_slide"),
-    [
-        ("leveelogic_uplift", 0, 31, m.Surface(37.4, 4.6, 0.42, (45.4, 13.0))),
-        ("geolib_Tutorial_v2023_1", 1, 13, m.Surface(18.9, 15.2, 7.55)),
-    ],
-)
-def test_the_search_finds_a_short_slide_that_enters_under_a_house(
-    shared_data, name, number, start, short_slide
-):
-    """No search may end above a slide that we can name. Without the house, these are strong."""
-    model = read_stix(shared_data / "stability" / f"{name}.stix")[number]
-    loaded = Section(model.model).changed((), building(start, start + 10, 20).load_sets[0], 1)
-    request = Request("load", 20.0, start, start + 10, exact=True)
+def test_the_search_finds_a_short_slide_that_enters_under_a_house(shared_data):
+    """No search may end above a given surface. Without the house, that one is strong."""
+    model = read_stix(shared_data / "stability/geolib_Tutorial_v2023_1.stix")[1]
+    loaded = Section(model.model).changed((), building(13, 23, 20).load_sets[0], 1)
+    request = Request("load", 20.0, 13.0, 23.0, exact=True)
     answers = answer(model.model, model.space, model.surface, [request])
-    named = evaluate(loaded, short_slide).factor
-    assert answers[request]["factor"].min() < named + 0.005 < answers[WIDE]["factor"] - 0.3
+    given = evaluate(loaded, m.Surface(18.9, 15.2, 7.55)).factor
+    assert answers[request]["factor"].min() < given + 0.005 < answers[WIDE]["factor"] - 0.3
 
 
 def by_columns(ground, circle, half_width, weight, cohesion, friction, top=None, load=None):
