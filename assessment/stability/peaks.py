@@ -14,7 +14,7 @@ from assessment.stability.kernel import Bench, bench, one_factor
 from assessment.stability.loads import move_loads
 from assessment.stability.memory import MOVING
 from assessment.stability.optimise import any_below, bell, shake
-from assessment.stability.paths import arcs, copy
+from assessment.stability.paths import TANGENT, arcs, copy
 from assessment.stability.search import Section
 
 _SHORT = 1.3  # such a slide ends within this many least lengths of the last entry
@@ -87,8 +87,13 @@ def _search(
             if not factors[gap] < hopeless * to_beat[gap]:
                 continue
             step = 1.5 * np.random.random() ** 2
-            x = positions[gap] + bell() * step * (np.random.random() < 0.5)
+            ahead = bell() * step * (np.random.random() < 0.6)
+            x = positions[gap] + ahead
             copy(paths[gap], trial)
+            if ahead and np.random.random() < 0.4:  # the shortest slide can only move as a whole
+                for d in range(size):
+                    trial[d] += ahead * (d != TANGENT)
+                step /= 10
             shake(trial, step)
         if not nodes[0] < x < nodes[-1]:
             continue

@@ -30,7 +30,7 @@ NEAR_OBJECT_M = 3.0  # a load spreads, so it also acts on slides that end this f
 _WEAKEST, _SHORTEST, _KINDS = 12, 6, 30
 _DEPTH_STEP_M = 0.5
 _PAST_THE_WALL_M = (-1.0, -0.03, 0.01)  # where to try the passive centre
-_FLAT_TO_THE_WALL = 0.73
+_FLAT_TO_THE_WALL = 0.73  # the share of such a slide that is active arc
 _BEHIND_THE_FRONT_M = (0.0, 1.5, 3.0)
 _UNDER_THE_LOAD_M = (0.5, 1.0, 1.6, 2.3, 3.0, 3.7, 4.5, 5.5, 7.0)
 _LENGTHS_AHEAD = 4.0  # least lengths of a slide; past that, a load is too far from any entry
@@ -293,7 +293,8 @@ def _up_to_the_wall(
                 path[EXIT] = wall + (under_floor if under_floor > 0 else -0.02)
             if under_floor <= 0:  # also with a flat active arc, which hardly needs a bar
                 path, n = found[n], n + 1
-                copy(found[n - 3], path)
+                copy(pool.paths[j], path)
+                path[PASSIVE], path[EXIT] = wall - 0.03, wall - 0.02
                 path[ENTRY] = pool.rules.last_entry - 0.002
                 path[ACTIVE] = path[ENTRY] + _FLAT_TO_THE_WALL * (wall - path[ENTRY])
     return n
