@@ -35,7 +35,7 @@ from assessment.stability.starts import Pool, pool_of
 
 _STARTS, _TRIES, _TRIES_AGAIN = 1500, 5000, 2500
 _DEPTHS, _DRAWN_BY_M = 6, 1.0
-_POLISHED, _ROUGH_ERROR = 4, 0.03
+_POLISHED, _CLOSE_TO_WEAKEST = 4, 0.03
 _LEAST_DEPTH_M = 1.0
 # An object adds to the force that drives a slide, and takes strength away too. On real models, the
 # two together did as much as 1.3 times its own force.
@@ -177,7 +177,7 @@ def _settled(on: Bench, paths: np.ndarray) -> list[np.ndarray]:
     return [
         front.paths[PLANE]
         for front in fronts
-        if front.factors[PLANE] < (1 + _ROUGH_ERROR) * fronts[0].factors[PLANE]
+        if front.factors[PLANE] < (1 + _CLOSE_TO_WEAKEST) * fronts[0].factors[PLANE]
     ]
 
 

@@ -156,6 +156,12 @@ def _ending_near(
 
 
 @inner
+def _allowed_entry(rules: Rules, x: float, clear_m: float) -> float:
+    """The nearest to x that stays so far inside the limits."""
+    return min(max(x, rules.first_entry + clear_m), rules.last_entry - clear_m)
+
+
+@inner
 def _entering_under(pool: Pool, left: float, right: float, found: np.ndarray, n: int) -> int:
     """The weakest slide of each kind, entering as steeply as it can under a load, or just past it.
 
@@ -165,7 +171,7 @@ def _entering_under(pool: Pool, left: float, right: float, found: np.ndarray, n:
         for x in (left, (left + right) / 2):
             path, n = found[n], n + 1
             copy(pool.paths[pool.of_each_kind[j]], path)
-            path[ENTRY] = min(max(x, pool.rules.first_entry + 0.01), pool.rules.last_entry - 0.01)
+            path[ENTRY] = _allowed_entry(pool.rules, x, 0.01)
             if len(path) == UPLIFT_VAN:  # the bar makes up for the shorter arc
                 height = ground_level(pool.ground, path[ENTRY]) - path[TANGENT]
                 path[PASSIVE] = max(path[ACTIVE], path[PASSIVE])
@@ -220,7 +226,7 @@ def _guessed_under(
     for j in range(len(guesses)):
         back, ahead, down, active, passive = guesses[j]
         entry = (left, (left + right) / 2, left + back * (right - left))[j % 3]
-        entry = min(max(entry, rules.first_entry + 0.002), rules.last_entry - 0.002)
+        entry = _allowed_entry(rules, entry, 0.002)
         leave = entry + rules.length * (1.02 + 2 * ahead**2)
         tangent = ground_level(ground, leave) - 0.02 - down**2 * (leave - entry) / 3
         path_between(ground, (entry, tangent, leave), (active**2, passive), found[n])
@@ -233,8 +239,7 @@ def _turning_ahead(
     pool: Pool, ground: Line, left: float, right: float, found: np.ndarray, n: int
 ) -> int:
     """A single arc round a centre near the front of a load, so that most of its weight drives."""
-    rules = pool.rules
-    entry = min(max(left, rules.first_entry + 0.002), rules.last_entry - 0.002)
+    entry = _allowed_entry(pool.rules, left, 0.002)
     for back in _BEHIND_THE_FRONT_M:
         centre = right - back
         if back > (right - left) / 3:

@@ -36,7 +36,7 @@ _NOISE = 1e-4  # in the factor
 _IN_REACH = 1.03  # of the reference: a rough factor that finer slices may bring below it
 _HOPELESS_IN_WIND = 1.7  # which can undo a slide that ends at just the right place
 _MOST_SETTLINGS, _STILL_GAINING = 8, 0.004
-_SOIL_KN_M3 = 20.0
+_HEAVY_SOIL_KN_M3 = 20.0
 _USUAL, _POLISHING = Manner(), Manner(0.25, 0.03)
 _PERSISTENT = Manner(hopeless=3.0, alike=0.15)  # thin slides have minima close together
 _NO_DESCENT, _ONE_EACH = np.array([0, 0, 0, 0, 0, 0]), np.array([1, 0, 0, 0, 0, 1])
@@ -156,7 +156,7 @@ def _force(changed: Stage, base: Baseline) -> float:
     """All that the object weighs, lifts and digs away, in kN per metre of dike."""
     bare = base.section.model[-1]
     loads, pits = changed.loads[len(bare.loads) :], changed.pits[len(bare.pits) :]
-    dug = sum(_SOIL_KN_M3 * pit.width * pit.depth for pit in pits)
+    dug = sum(_HEAVY_SOIL_KN_M3 * pit.width * pit.depth for pit in pits)
     return dug + sum(abs(load.magnitude) * (load.end - load.start) for load in loads)
 
 
